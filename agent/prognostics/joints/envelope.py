@@ -15,6 +15,7 @@ from agent.prognostics.joints.baseline import FIRST_READINGS
 class Envelope:
     levels: StoredFloats | None = None
     counts: StoredFloats | None = None  # the readings in each cell
+    excused: StoredFloats | None = None  # the highest that has since been put down to a new job
 
     @property
     def progress(self) -> float:
@@ -22,8 +23,8 @@ class Envelope:
         return 0.0 if self.counts is None else float(self.counts.max()) / FIRST_READINGS
 
     def known(self, shape: tuple[int, ...]) -> Floats:
-        """NaN for a cell that has not been seen, and for all of them until one has had its readings."""
-        if self.levels is None or self.counts is None or self.progress < 1:
+        """NaN for a cell that has not been seen."""
+        if self.levels is None or self.counts is None:
             return np.full(shape, np.nan)
         return np.where(self.counts > 0, self.levels, np.nan)
 
@@ -39,7 +40,8 @@ class Envelope:
         if at_once:
             self.counts = np.where(learning, FIRST_READINGS, self.counts)
 
-    def raise_to(self, cells: Floats) -> None:
-        """For cells that have been learnt, and have since been seen higher on a healthy joint."""
-        if self.levels is not None:
-            self.levels = np.fmax(self.levels, cells).round(4)
+    def excuse(self, cells: Floats) -> None:
+        self.excused = np.fmax(cells, 0.0 if self.excused is None else self.excused).round(4)
+
+    def with_excuses(self, levels: Floats) -> Floats:
+        return levels if self.excused is None else np.maximum(levels, self.excused)

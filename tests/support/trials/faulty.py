@@ -1,5 +1,6 @@
 """Arms with one faulty joint. It must be named, and no other. The sizes are the requirement's, not a metric's."""
 
+import math
 import re
 
 import numpy as np
@@ -22,8 +23,8 @@ from tests.support.trials.watched_arm import HEAVIEST_PART_KG, is_alarm, learnt_
 
 _BIG_JOINTS = JOINTS[:3]  # a wrist's gear could not survive 8 Nm of ripple, or a pit of 30 Nm
 _FOUND_WITHIN_MINUTES = 60
-_ORDERS = (404, 101, 57.3, 808, 303, 23)
-_SET_ASIDE_ORDERS = (606, 139.6, 37, 251)
+_ORDERS = (404, 12, 57.3, 808, 303, 23, 5, 101, 3030)
+_SET_ASIDE_ORDERS = (606, 9, 139.6, 37, 17.5, 251, 2424)
 
 
 def _found(arm, damage, among=JOINTS):
@@ -36,11 +37,25 @@ def intermittent(setup):
     return _found(learnt_arm(setup), Damage(local=(Bouts(2.0),)))
 
 
+def _ripples(arm):
+    """It is named as ripple, on a joint whose range holds a cycle of it."""
+    order = one_of(arm, _SET_ASIDE_ORDERS if arm.setup.set_aside else _ORDERS)
+    ahead = arm.copy().work(1)
+    ranges = dict(zip(JOINTS, np.ptp(ahead.latest["target_q"], axis=0), strict=True))
+    wide = [name for name in ahead.busy_joints(_BIG_JOINTS) if order * ranges[name] > math.tau]
+    joint = one_of(arm, wide or [max(_BIG_JOINTS, key=ranges.get)])
+    outcome = named(arm, joint, Damage(local=(Ripple(8.0, order),)), _FOUND_WITHIN_MINUTES, alarm=False)
+    return expect("ripple" in " ".join(arm.joint(joint).remarks), f"order {order}") & outcome
+
+
 def ripple(setup):
     """A joint has 8 Nm of ripple, at an order other than 202."""
-    arm = learnt_arm(setup)
-    order = one_of(arm, _SET_ASIDE_ORDERS if setup.set_aside else _ORDERS)
-    return expect(True, f"order {order}") & _found(arm, Damage(local=(Ripple(8.0, order),)), _BIG_JOINTS)
+    return _ripples(learnt_arm(setup))
+
+
+def ripple_with_new_job(setup):
+    """The same begins just as another job does."""
+    return _ripples(learnt_arm(setup).new_job())
 
 
 def pit(setup):
@@ -60,6 +75,17 @@ def pit(setup):
 def erratic(setup):
     """A joint's friction swings by 40 % within seconds, about its old mean."""
     return _found(learnt_arm(setup), Damage(erratic_share=0.4))
+
+
+def erratic_in_job_shop(setup):
+    """A joint's friction grows erratic by 5 % with each new job, to 50 %. No job's excuse may hide that."""
+    arm = learnt_arm(setup)
+    joint = one_of(arm, _BIG_JOINTS)
+    for job in range(1, 11):
+        arm.new_job().change(damage={joint: Damage(erratic_share=0.05 * job)}).work(25)
+        if onset := onset_of(arm, joint, alarm=False):
+            return expect(True, f"at {0.05 * job:.0%}: {onset.words}") & nobody_else(arm, joint)
+    return expect(False, f"{joint} not named") & nobody_else(arm, joint)
 
 
 def halved(setup):

@@ -33,6 +33,8 @@ class Reading:
     range_rad: Floats  # the standard deviation of the angle
     ripple_a: Floats  # (joints, speed bands, order bands)
     ripple_order: Floats  # the same shape
+    slow_ripple_a: Floats  # (joints, order bands)
+    slow_ripple_order: Floats
     profile_a: Floats  # (joints, angle bins): the extra friction at each angle
     erratic_a: Floats
     outside_a: Floats  # the standard deviation of what the force at the tool adds
@@ -47,7 +49,8 @@ class Reading:
     @property
     def ripple_nm(self) -> Floats:
         """The strongest line."""
-        strongest: Floats = np.fmax.reduce(self.ripple_a.reshape(len(self.ripple_a), -1), axis=1)
+        lines = np.hstack([self.ripple_a.reshape(len(self.ripple_a), -1), self.slow_ripple_a])
+        strongest: Floats = np.fmax.reduce(lines, axis=1)
         return strongest * self.nm_per_a
 
     def without(self, joint: int) -> "Reading":
@@ -68,12 +71,13 @@ def median_of(readings: Sequence[Reading]) -> Reading:
         return readings[0]
     stacked = {name: np.array([getattr(each, name) for each in readings], dtype=float) for name in _ARRAYS}
     medians = {name: known_median(values) for name, values in stacked.items()}
-    for name in ("ripple_a", "profile_a"):
+    for name in ("ripple_a", "slow_ripple_a", "profile_a"):
         if len(readings) > _FEWEST_FOR_A_CELL:
             medians[name][(~np.isnan(stacked[name])).sum(axis=0) < _FEWEST_FOR_A_CELL] = np.nan
     # An order goes with its amplitude: the median of two lines' orders would be one that nobody saw.
-    nearest = np.nan_to_num(np.abs(stacked["ripple_a"] - medians["ripple_a"]), nan=np.inf).argmin(axis=0)
-    medians["ripple_order"] = np.take_along_axis(stacked["ripple_order"], nearest[None], axis=0)[0]
+    for amplitude, order in (("ripple_a", "ripple_order"), ("slow_ripple_a", "slow_ripple_order")):
+        nearest = np.nan_to_num(np.abs(stacked[amplitude] - medians[amplitude]), nan=np.inf).argmin(axis=0)
+        medians[order] = np.take_along_axis(stacked[order], nearest[None], axis=0)[0]
     medians["turning_s"] = stacked["turning_s"].sum(axis=0)
     medians["force_covariance"] = _mean_covariance(stacked["force_covariance"], stacked["turning_s"])
     return Reading(

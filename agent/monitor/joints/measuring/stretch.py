@@ -18,7 +18,7 @@ from agent.monitor.joints.constants import ArmConstants
 from agent.monitor.joints.measuring.readings import Reading
 from agent.monitor.joints.measuring.rows import Rows
 from agent.prognostics.arrays import Floats, Mask, known_median
-from agent.prognostics.joints import texture
+from agent.prognostics.joints import ripple, texture
 from agent.prognostics.joints.controller_model import ControllerModel, fit_controller
 from agent.prognostics.joints.jacobian import Jacobian, jacobian
 from agent.prognostics.joints.mounting import Weights, down_for, find_weights
@@ -168,8 +168,10 @@ class StretchReader:
             load_a=while_turning(np.abs(motion.load)) / scale,
             angle_rad=angle_rad,
             range_rad=np.sqrt(while_turning((angles - angle_rad) ** 2)),
-            ripple_a=left.spectra.amplitude.astype(np.float32),
-            ripple_order=left.spectra.order.astype(np.float32),
+            ripple_a=left.fast.amplitude.astype(np.float32),
+            ripple_order=left.fast.order.astype(np.float32),
+            slow_ripple_a=left.slow.amplitude.astype(np.float32),
+            slow_ripple_order=left.slow.order.astype(np.float32),
             profile_a=left.profiles.astype(np.float32),
             erratic_a=left.erratic,
             outside_a=separated.outside.std(axis=0) / scale,
@@ -200,9 +202,10 @@ class _Leftover:
         torque_a = rows.actual_a - rows.target_a - fitted_a
         q = np.zeros(rows.qd.shape) if rows.q is None else rows.q
         with_angle = used & (rows.q is not None)
-        self.spectra = texture.order_spectra(torque_a, q, rows.qd, slices, with_angle)
         self.profiles = texture.angle_profiles(torque_a, q, rows.qd, with_angle)
         self.erratic = texture.erratic_friction(torque_a, slices, used_slices)
+        self.fast = ripple.fast_spectra(torque_a, q, rows.qd, slices, with_angle)
+        self.slow = ripple.slow_spectra(torque_a, q, rows.qd, with_angle, self.erratic)
 
 
 def _like_a_load(rows: Rows, slices: Slicing, weights: Weights | None, down: Floats) -> list[Floats]:

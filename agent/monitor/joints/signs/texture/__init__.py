@@ -1,0 +1,123 @@
+"""The signs that lie in what a joint's mean friction leaves: ripple, a tight spot, and erratic friction.
+
+Each is read from a `Grid` of cells, by speed and order, by angle, or just one, and each cell has its own `Envelope`
+level. The sign is the cell that is nearest to its limit. Healthy levels are tiny and vary several times over with the
+motion, so every limit has a floor, which is a share of the joint's friction.
+
+A new job can ring a resonance, or fit the model worse, than any before it. So there a rise counts only if it is beyond
+doubt, as each grid defines that. Anything less is excused as that job's own. What is beyond doubt is always measured
+from the levels that were first learnt, so one job's excuse after another cannot hide a fault that grows.
+"""
+
+import math
+
+import numpy as np
+
+from agent.monitor.joints.signs.judgement import CLEAR_FRACTION, Judgement, Result, Unjudged
+from agent.monitor.joints.signs.period import Period
+from agent.monitor.joints.signs.state import JointState
+from agent.monitor.joints.signs.texture.erratic import ERRATIC
+from agent.monitor.joints.signs.texture.grid import Grid, JointPeriod
+from agent.monitor.joints.signs.texture.ripple import FAST_RIPPLE, SLOW_RIPPLE
+from agent.monitor.joints.signs.texture.tight_spot import TIGHT_SPOT
+from agent.prognostics.arrays import Floats
+from agent.prognostics.joints.envelope import Envelope
+from agent.prognostics.joints.texture import NOT_ITS_OWN
+
+_GRIDS = (FAST_RIPPLE, SLOW_RIPPLE, TIGHT_SPOT, ERRATIC)
+_THE_JOBS_OWN = Unjudged("unusual-work")
+_VIBRATION = Unjudged("vibration")
+
+
+def follow(joints: list[JointState], period: Period, *, learn: bool) -> list[dict[str, Result]]:
+    results = []
+    for index, joint in enumerate(joints):
+        seen = JointPeriod(joint, period, index)
+        by_grid = {grid: _judge(grid, seen) for grid in _GRIDS}
+        results.append(_signs(by_grid, seen))
+        if learn and _is_as_usual(joint, results[-1]):
+            _learn(by_grid, seen)
+    return results
+
+
+def accept(joint: JointState) -> None:
+    """The envelopes of a raised sign are learnt again, and so is that of erratic friction, which it may hide."""
+    if raised := [grid for grid in _GRIDS if joint.level_of(grid.sign)]:
+        joint.envelopes |= {grid.name: Envelope() for grid in (*raised, ERRATIC)}
+    joint.inherited.pop("ripple", None)
+
+
+def _judge(grid: Grid, seen: JointPeriod) -> Result:
+    cells = grid.cells(seen)
+    envelope = seen.joint.envelopes.get(grid.name, Envelope())
+    if grid.needs_baseline and envelope.progress < 1 and grid.name not in seen.joint.inherited:
+        return _why_not(cells, seen)
+    first_learnt = envelope.known(cells.shape)
+    found = grid.compare(seen, cells, envelope.with_excuses(first_learnt))
+    if found is None:
+        return _why_not(cells, seen)
+    if seen.joint.on_known_job:
+        return found.judgement
+    strictly = grid.compare(seen, cells, first_learnt)
+    if strictly and strictly.judgement.over and strictly.beyond_doubt:
+        return strictly.judgement
+    return _THE_JOBS_OWN if found.judgement.over else found.judgement
+
+
+def _why_not(cells: Floats, seen: JointPeriod) -> Unjudged:
+    if not np.isnan(cells).all():
+        return Unjudged("learning")
+    if math.isnan(seen.friction_a):
+        return Unjudged("still")
+    if math.isnan(seen.period.reading.angle_rad[seen.index]):
+        return Unjudged("not-measured")
+    return Unjudged("outside-force" if seen.period.under_force else "still")
+
+
+def _signs(by_grid: dict[Grid, Result], seen: JointPeriod) -> dict[str, Result]:
+    """One fault shows in several grids, and only its best description is raised."""
+    spot = by_grid[TIGHT_SPOT]
+    ripple = by_grid[FAST_RIPPLE]
+    slow = by_grid[SLOW_RIPPLE]
+    if (isinstance(slow, Judgement) or slow == _THE_JOBS_OWN) and not _is_over(spot):
+        # Where both see one line, the slow spectrum has the better estimate of it.
+        ripple = slow if _is_over(slow) else max(ripple, slow, key=_nearness)
+    # At a steady speed, a tool that shakes in time also repeats with the angle.
+    shakes = seen.period.reading.vibration[seen.index] > NOT_ITS_OWN
+    if shakes and _nearness(ripple) > CLEAR_FRACTION:
+        ripple = _VIBRATION
+    erratic = Unjudged("other-sign") if _is_over(ripple) or _is_over(spot) else by_grid[ERRATIC]
+    return {"ripple": _in_nm(ripple, seen), "tight-spot": _in_nm(spot, seen), "erratic": erratic}
+
+
+def _nearness(result: Result) -> float:
+    """The fraction of the way to the first limit. What was not judged outranks all that is plainly usual."""
+    if isinstance(result, Unjudged):
+        return CLEAR_FRACTION
+    return (result.value - result.baseline) / (result.limits[0] - result.baseline)
+
+
+def _is_over(result: Result) -> bool:
+    return isinstance(result, Judgement) and result.over
+
+
+def _in_nm(result: Result, seen: JointPeriod) -> Result:
+    nm_per_a = float(seen.period.reading.nm_per_a[seen.index])
+    return result if isinstance(result, Unjudged) or math.isnan(nm_per_a) else result.scaled(nm_per_a, "Nm")
+
+
+def _is_as_usual(joint: JointState, signs: dict[str, Result]) -> bool:
+    """Only then is it learnt from, so that a fault cannot enter a cell that is new."""
+    is_up = any(_is_over(result) or joint.level_of(name) for name, result in signs.items())
+    return not is_up and signs["ripple"] != _VIBRATION
+
+
+def _learn(by_grid: dict[Grid, Result], seen: JointPeriod) -> None:
+    for grid, result in by_grid.items():
+        cells = grid.cells(seen)
+        if not np.isnan(cells).all():
+            envelope = seen.joint.envelopes.setdefault(grid.name, Envelope())
+            envelope.learn(cells, at_once=seen.period.at_once)
+            if result == _THE_JOBS_OWN:
+                envelope.excuse(cells)
+    seen.joint.inherited.pop("ripple", None)

@@ -1,0 +1,86 @@
+"""Ripple, from its two spectra. Like is compared with like: each line with the strongest healthy one nearby."""
+
+import numpy as np
+
+from agent.monitor.joints.signs.judgement import Judgement
+from agent.monitor.joints.signs.texture.grid import Comparison, Grid, JointPeriod, with_evidence
+from agent.prognostics.arrays import Floats
+
+_HIGH_FLOOR = 3.0  # times the floor of the raised limit; a judgement
+
+
+def _fast_cells(seen: JointPeriod) -> Floats:
+    return np.asarray(seen.period.reading.ripple_a[seen.index], dtype=float)
+
+
+def _slow_cells(seen: JointPeriod) -> Floats:
+    return np.asarray(seen.period.reading.slow_ripple_a[seen.index], dtype=float)
+
+
+def _compare_fast(seen: JointPeriod, cells: Floats, levels: Floats) -> Comparison | None:
+    """A resonance rings at one speed, so a line that shows at two is beyond doubt."""
+    reading = seen.period.reading
+    usual = _highest_around(_highest_around(levels).T).T
+    usual[np.isnan(levels)] = np.nan
+    if inherited := seen.joint.inherited.get("ripple"):
+        usual[:] = inherited.baseline / reading.nm_per_a[seen.index]
+    raised, high = _limits(seen, usual)
+    if np.isnan(cells / raised).all():
+        return None
+    speed, band = cell = _clearest(cells, raised)
+    orders = reading.ripple_order[seen.index, speed]
+    judgement = _judgement(cells[cell], usual[cell], raised[cell], high[cell], orders[band])
+    halfway = (usual + raised) / 2
+    halfway[np.isnan(halfway)] = halfway[cell]  # a speed that is new can still be a witness
+    halfway_at_that_order = (cells > halfway)[:, max(band - 1, 0) : band + 2]
+    at_two_speeds = bool(halfway_at_that_order.any(axis=1).sum() >= 2)
+    return Comparison(with_evidence(judgement, orders, cells[speed], levels[speed]), at_two_speeds)
+
+
+def _compare_slow(seen: JointPeriod, cells: Floats, levels: Floats) -> Comparison | None:
+    usual = _highest_around(levels)
+    usual[np.isnan(levels)] = np.nan
+    raised, high = _limits(seen, usual, seen.left_of_force_a)
+    if np.isnan(cells / raised).all():
+        return None
+    band = int(np.nanargmax(cells / raised))
+    orders = seen.period.reading.slow_ripple_order[seen.index]
+    judgement = _judgement(cells[band], usual[band], raised[band], high[band], orders[band])
+    return Comparison(with_evidence(judgement, orders, cells, levels), seen.forces_are_fitted)
+
+
+def _limits(seen: JointPeriod, usual: Floats, doubt_a: float = 0.0) -> tuple[Floats, Floats]:
+    """The raised limit of each cell, and the high one."""
+    limits = seen.period.limits
+    floor = limits.ripple_floor * seen.healthy_friction_a + doubt_a
+    raised = np.maximum(limits.ripple_raised * usual, usual + floor)
+    high = np.maximum(limits.ripple_high * usual, usual + _HIGH_FLOOR * floor)
+    return raised, high
+
+
+def _judgement(value: float, usual: float, raised: float, high: float, order: float) -> Judgement:
+    limits = (float(raised), float(high))
+    return Judgement("A", float(value), float(usual), limits, limits, order=int(order))
+
+
+def _clearest(cells: Floats, raised: Floats) -> tuple[int, int]:
+    """The cell nearest to its limit. If some are over it, they are sought at the order that all speeds agree on.
+
+    At a speed that the joint only passes through, a line also shows at false orders, as side lobes and aliases.
+    """
+    fractions = np.nan_to_num(cells / raised, nan=-1.0)
+    over = (fractions > 1).any(axis=0)
+    band = np.argmax(np.nansum(cells, axis=0) * over if over.any() else fractions.max(axis=0))
+    return int(fractions[:, band].argmax()), int(band)
+
+
+def _highest_around(levels: Floats) -> Floats:
+    """Of each row and the two beside it."""
+    highest = levels.copy()
+    highest[1:] = np.fmax(highest[1:], levels[:-1])
+    highest[:-1] = np.fmax(highest[:-1], levels[1:])
+    return highest
+
+
+FAST_RIPPLE = Grid("ripple", "ripple", _fast_cells, _compare_fast)
+SLOW_RIPPLE = Grid("slow-ripple", "ripple", _slow_cells, _compare_slow)
