@@ -21,10 +21,6 @@ STATE_WORDS = {state: state for state in STATES} | {"unknown": "not judged", "wa
 SYMBOLS = {"watch": "?", "raised": "▲", "high": "■"}
 _BY_CONDITION = {"degrading": "raised", "critical": "high"}
 _UNITS = {"ratio": "", "unscaled": "", "C": "°C"}
-_TITLES = {
-    "intermittent": "Intermittent friction",
-    "erratic": "Erratic friction",
-}  # where the name will not do
 
 
 @dataclass(frozen=True)
@@ -42,7 +38,7 @@ class SignDisplay:
 
 KINDS = {
     name: SignDisplay(
-        _TITLES.get(name, name.replace("-", " ").capitalize()),
+        kind.title,
         kind.meaning,
         kind.figure,
         _UNITS.get(kind.unit, kind.unit),
@@ -113,9 +109,8 @@ def condition_of(joint: JointHealth) -> str:
 
 def other_notes(notes: Iterable[str]) -> list[str]:
     """Without those that `not_judged` says in full."""
-    return [
-        note for note in notes if not note.startswith(("Friction is not judged:", "Stress is not judged:"))
-    ]
+    told = tuple(f"{kind.title} is not judged:" for kind in kinds.KINDS.values() if kind.main)
+    return [note for note in notes if not note.startswith(told)]
 
 
 def notes_beside_the_force(notes: Iterable[str]) -> list[str]:

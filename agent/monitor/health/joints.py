@@ -6,6 +6,8 @@ from datetime import datetime
 from functools import partial
 from typing import Literal
 
+from pydantic.dataclasses import dataclass
+
 from adapters.timekeeping import MINUTE_S, past_in_words, utc
 from adapters.ur.arms import JOINTS
 from agent.monitor.health.joint_summary import BandedStress, summarise
@@ -27,7 +29,8 @@ from agent.prognostics.joints.stress import Condition
 Warned = Mapping[str, Sequence[OwnWarning]]  # by joint, the worst first
 
 
-class SignHealth(Fields):
+@dataclass(frozen=True, slots=True)  # a tenth of the memory of a model, and each arm has 48
+class SignHealth:
     sign: str
     value: float | None = None
     baseline: float | None = None  # what is usual for the work in hand
@@ -41,9 +44,8 @@ class SignHealth(Fields):
     # Of a ripple or a tight spot that is at or near its limit.
     order: int | None = None  # cycles in one turn of the joint
     angles_deg: tuple[int, int] | None = None
-    evidence: tuple[
-        tuple[float, float, float], ...
-    ] = ()  # an order or an angle, the value there, and its baseline
+    # Each order or angle, the value there, and its baseline.
+    evidence: tuple[tuple[float, float, float], ...] = ()
 
 
 class JointHealth(Life):

@@ -12,7 +12,7 @@ class Gearboxes:
     used: list[float | None] = field(default_factory=list)  # None while the gear's rating is not known
 
     def add(self, shares: Floats) -> None:
-        each = zip(self.used, np.nan_to_num(shares).tolist(), strict=True)
+        each = zip(self.used, np.where(np.isfinite(shares), shares, 0.0).tolist(), strict=True)
         self.used = [(used or 0.0) + share for used, share in each]
 
     def renew(self, index: int) -> float:

@@ -25,6 +25,7 @@ WHY_NOT: dict[UnknownBecause, str] = {
     "changing": "it has just changed, and is being watched to see whether that lasts",
     "outside-force": "a force on the tool cannot be told from friction",
     "unusual-work": "the load, speed or temperature is unlike any seen before",
+    "new-job": "it has been higher since another job began, which may be that job's doing",
     "vibration": "the tool shakes, or the path is streamed roughly",
     "other-sign": "another raised sign hides it",
     "guided": "the arm is guided by hand",
@@ -190,13 +191,14 @@ def _early_rise(joint: JointState) -> Iterator[SignFinding]:
 def unjudged_notes(names: Sequence[str], verdicts: Sequence[JointVerdict]) -> Iterator[str]:
     """That a baseline is being learnt, or that the whole motion is left out, is said elsewhere."""
     told: tuple[UnknownBecause, ...] = ("still", "changing", "outside-force", "unusual-work", "vibration")
-    for sign, reasons in (("friction", told), ("stress", told[1:])):
+    for sign in KINDS:
+        reasons = {"friction": told, "stress": told[1:]}.get(sign, ("new-job",))
         found = [
             next(each for each in verdict.signs if each.sign == sign).unknown_because for verdict in verdicts
         ]
         to_tell = [why if why in reasons else None for why in found]
         if listed := not_judged(list(zip(names, to_tell, strict=True))):
-            yield f"{sign.capitalize()} is not judged: {listed}."
+            yield f"{KINDS[sign].title} is not judged: {listed}."
 
 
 def not_judged(joints: Sequence[tuple[str, UnknownBecause | None]]) -> str:

@@ -40,8 +40,9 @@ _FEWEST_ANGLES = 30  # for a spectrum. With fewer, more speeds are seen, and noi
 _FEWEST_IN_A_SLICE = 3  # rows
 _LEAST_KEPT = 0.4  # of a fast line, by the filter
 _FEWEST_CYCLES = 3.0  # of a fast line, within the angles that were passed
-# The highest of a band's noise lines has about this many times their mean power.
-_NOISE_PEAK = 6.0
+# The highest of a band's noise lines explains about as much as this many angles do. It has six times their mean power,
+# and four terms: a sine and a cosine, each way.
+_NOISE_PEAK = 24.0
 _OUTLIER = 2.5  # times the median size. A sinusoid stays under 1.42, so only pits and bumps are clipped.
 # A slow line counts in full if it explains this share of the slow variance. On a real UR10e, healthy lines explain up
 # to 0.4, and 8 Nm that were added explain 0.6 to 0.9.
@@ -77,15 +78,10 @@ def fast_spectra(torque: Floats, q: Floats, qd: Floats, slices: Slicing, used: M
     def mean(values: Floats) -> Floats:
         return (np.bincount(band, values, len(rows)) / np.maximum(rows, 1))[:, None]
 
-    # A program that repeats to the sample passes the same angles in every cycle, and those rows count once.
-    place = (2 * band + (qd[used] > 0)) * _FAST_BINS + angle_bin(angle, _FAST_BINS)
-    angles = np.bincount(np.unique(place) // (2 * _FAST_BINS), minlength=len(rows))[:, None]
+    place = _places(band, angle, qd[used])
+    angles = _distinct_angles(place, len(rows))
     line, order = _strongest_lines(value, place, seen=angles[:, 0] >= _FEWEST_ANGLES)
-    squared = 8 * line / np.maximum(rows, 1)[:, None]  # the amplitude's square
-    # A line that hardly stands out of the noise is shrunk, as by a Wiener filter.
-    other_variance = np.maximum(mean(value**2) - squared / 2, 0.0)
-    noise = _NOISE_PEAK * other_variance * rows[:, None] / np.maximum(angles, 1)
-    amplitude = np.sqrt(squared) * line / (line + noise + 1e-30)
+    amplitude = _amplitude(4 * line / np.maximum(rows, 1)[:, None], mean(value**2), angles)
     # What binning and the slices' means have left of each line.
     in_a_mean = np.sinc(order * mean(speed) * slices.seconds_each / math.tau) ** 2
     kept = 1 - np.repeat(slow_share, _SPEED_BANDS)[:, None] * in_a_mean
@@ -101,18 +97,20 @@ def fast_spectra(torque: Floats, q: Floats, qd: Floats, slices: Slicing, used: M
 def _strongest_lines(value: Floats, place: Indices, seen: Mask) -> tuple[Floats, Floats]:
     """(bands of speed, bands of order): the power and the order of the periodogram's peaks.
 
-    The power is the mean of both directions, and white noise gives its variance. `place` numbers each row's bin of
-    angle, by band and then by direction.
+    The power is the mean of both directions, and white noise gives its variance.
     """
     group = place // _FAST_BINS
-    rows = np.bincount(group, minlength=2 * len(seen))
-    binned = np.zeros((2 * len(seen), _FAST_BINS), dtype=np.float32)
-    np.add.at(binned.ravel(), place, (value / np.sqrt(2 * rows[group])).astype(np.float32))
-    squares = np.square(np.abs(fft.rfft(binned[np.repeat(seen, 2)])))
-    power = np.zeros((len(seen), len(FAST_ORDER_EDGES) - 1))
-    order = np.zeros(power.shape)
-    power[seen], order[seen] = _peaks(squares[::2] + squares[1::2], FAST_ORDER_EDGES)
-    return power, order
+    band_of_row = group // 2
+    rows = np.bincount(group)
+    value = (value / np.sqrt(2 * rows[group])).astype(np.float32)
+    power = np.zeros((len(seen), FAST_ORDER_EDGES[-1] + 1), dtype=np.float32)
+    for band in np.flatnonzero(seen):  # one at a time, since all at once take megabytes
+        own = band_of_row == band
+        binned = np.zeros((2, _FAST_BINS), dtype=np.float32)
+        np.add.at(binned.ravel(), place[own] - band * binned.size, value[own])
+        forward, back = np.square(np.abs(fft.rfft(binned, overwrite_x=True)))
+        np.add(forward, back, out=power[band])
+    return _peaks(power, FAST_ORDER_EDGES)
 
 
 def slow_spectra(torque: Floats, q: Floats, qd: Floats, used: Mask, slow_rms: Floats) -> Spectra:
@@ -145,10 +143,30 @@ def slow_spectra(torque: Floats, q: Floats, qd: Floats, used: Mask, slow_rms: Fl
     line, order = _peaks(explained, SLOW_ORDER_EDGES)
     slow_variance = np.maximum(slow_rms[:, None] ** 2 - signal[:, :1].real ** 2, 1e-30)
     purity = np.minimum(line / (_PURE * slow_variance), 1.0)
-    amplitude = np.sqrt(2 * np.maximum(line, 0.0)) * purity**2 / np.sinc(order / _SLOW_BINS)
+    angles = _distinct_angles(_places(joint, q[used], qd[used]), joints)
+    mean_square = (torque**2 * used).sum(axis=0)[:, None] / np.maximum(rows, 1)
+    amplitude = _amplitude(np.maximum(line, 0.0), mean_square - signal[:, :1].real ** 2, angles)
+    amplitude *= purity**2 / np.sinc(order / _SLOW_BINS)
     speed = (np.abs(qd) * used).sum(axis=0)[:, None] / np.maximum(rows, 1)
-    amplitude[(order * speed > math.tau * _SLOW_HZ) | (rows < _FEWEST_ANGLES)] = np.nan
+    amplitude[(order * speed > math.tau * _SLOW_HZ) | (angles < _FEWEST_ANGLES)] = np.nan
     return Spectra(amplitude, order)
+
+
+def _places(spectrum: Indices, angle: Floats, speed: Floats) -> Indices:
+    """Numbers each row's fine bin of angle: by its spectrum, and then by its direction."""
+    return (2 * spectrum + (speed > 0)) * _FAST_BINS + angle_bin(angle, _FAST_BINS)
+
+
+def _distinct_angles(place: Indices, spectra: int) -> Indices:
+    """(spectra, 1). A program that repeats to the sample passes the same angles in every cycle, and those count once."""
+    return np.bincount(np.unique(place) // (2 * _FAST_BINS), minlength=spectra)[:, None]
+
+
+def _amplitude(line_variance: Floats, all_variance: Floats, angles: Indices) -> Floats:
+    """A line that hardly stands out of the noise is shrunk, as by a Wiener filter."""
+    noise = _NOISE_PEAK * np.maximum(all_variance - line_variance, 0.0) / np.maximum(angles, 1)
+    amplitude: Floats = np.sqrt(2 * line_variance) * line_variance / (line_variance + noise + 1e-30)
+    return amplitude
 
 
 def _peaks(power: NDArray[np.floating], edges: Indices) -> tuple[Floats, Floats]:

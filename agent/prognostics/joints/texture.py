@@ -16,9 +16,11 @@ from agent.prognostics.arrays import Floats, Mask
 from agent.prognostics.joints.slices import Slicing
 
 ANGLE_BINS = 72  # of a profile: five degrees each
+# The share of a joint's jitter above which it is put down to vibration. Ripple or stress that was added to a real
+# UR10e's joint read up to 0.14, and a simulated tool that shook a joint past its ripple's limit 0.30 or more.
+NOT_ITS_OWN = 0.25
 
 # Judgements, with which `benchmarks.signs` was measured.
-NOT_ITS_OWN = 0.4  # the share of a joint's jitter above which it is put down to vibration
 _FEWEST_AT_AN_ANGLE = 2  # rows, each way
 _BY_CHANCE = 2.0  # times the share that unrelated signals explain on average, which matters in a few rows
 _LEAST_ECHO = 0.25  # a vibration shows in another signal with at least this share of its size
@@ -54,11 +56,12 @@ def erratic_friction(torque: Floats, slices: Slicing, used: Mask) -> Floats:
     return np.where(count > 0, np.sqrt(variance), np.nan)
 
 
-def vibration_shares(residual_steps: Floats, target_steps: Floats) -> Floats:
+def vibration_shares(residual_steps: Floats, target_steps: Floats, friction: Floats) -> Floats:
     """(joints,): how much of each joint's jitter the other joints' jitter, and that of its own target, explain.
 
-    A step is the change from one sample to the next, in units of the joint's friction. It is a ridge regression, whose
-    penalty keeps the faint echo of a worn joint in its neighbours from explaining that joint.
+    A step is the change from one sample to the next, and `friction` is (joints,). It is a ridge regression, whose
+    penalty keeps the faint echo of a worn joint in its neighbours from explaining that joint. A smaller joint has a
+    shorter lever to the tool, so less of an echo is asked of it.
     """
     joints = residual_steps.shape[1]
     steps = np.hstack([residual_steps, target_steps])
@@ -68,7 +71,8 @@ def vibration_shares(residual_steps: Floats, target_steps: Floats) -> Floats:
     own = np.diag(sums)[:joints] + 1e-12
     squares = sums[predictors[:, :, None], predictors[:, None, :]]
     products = sums[np.arange(joints)[:, None], predictors]
-    penalty = _LEAST_ECHO**2 * own[:, None, None] * np.eye(joints)
+    least_echo = _LEAST_ECHO * np.minimum(friction / friction[:, None], 1.0)
+    penalty = (least_echo**2 * own[:, None])[:, :, None] * np.eye(joints)
     slopes = np.linalg.solve(squares + penalty, products[:, :, None])[:, :, 0]
     shares: Floats = (slopes * products).sum(axis=1) / own - _BY_CHANCE * joints / len(steps)
     return shares

@@ -67,9 +67,9 @@ def named_or_not_judged(arm, joint, damage, minutes):
     outcome = named(arm, joint, damage, minutes)
     if onset_of(arm, joint):
         return outcome
-    friction = next(sign for sign in arm.joint(joint).signs if sign.sign == "friction").model_dump()
-    reason = friction.get("unknown_because")
+    friction = next(sign for sign in arm.joint(joint).signs if sign.sign == "friction")
+    reason = friction.unknown_because
     noted = any(joint in note.lower() or "force" in note.lower() for note in arm.health.notes)
-    hours = arm.joint(joint).model_dump().get("judged_hours")
+    hours = arm.joint(joint).judged_hours
     said = f"{joint} not named; unknown because {reason}; {hours} h judged; {arm.health.advice}"
     return expect(reason and noted, said) & nobody_else(arm, joint)

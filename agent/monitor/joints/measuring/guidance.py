@@ -14,7 +14,7 @@ _GUIDED_ABOVE_A = 0.01
 def guided_rows(samples: Samples, e_series: bool | None) -> Mask:
     guided = np.zeros(len(samples), dtype=bool)
     if (bits := samples.get("robot_status_bits")) is not None:
-        guided |= np.nan_to_num(bits, posinf=0.0, neginf=0.0) // _TEACH_BUTTON % 2 == 1
+        guided |= np.where(np.isfinite(bits), bits, 0.0) // _TEACH_BUTTON % 2 == 1
     output = samples.get("joint_control_output")
     target = samples["target_current"]
     # A recorder that was not given the field writes zeros.

@@ -69,7 +69,7 @@ def median_of(readings: Sequence[Reading]) -> Reading:
     """Times add up, and everything else is the median of what is known."""
     if len(readings) == 1:
         return readings[0]
-    stacked = {name: np.array([getattr(each, name) for each in readings], dtype=float) for name in _ARRAYS}
+    stacked = {name: np.array([getattr(each, name) for each in readings]) for name in _ARRAYS}
     medians = {name: known_median(values) for name, values in stacked.items()}
     for name in ("ripple_a", "slow_ripple_a", "profile_a"):
         if len(readings) > _FEWEST_FOR_A_CELL:

@@ -179,7 +179,7 @@ class StretchReader:
             temperature_c=known_median(rows.temperature_c[:: slices.rows_each]),
             stress=stress,
             vibration=texture.vibration_shares(
-                rows.residual_step_a / nominal_a, rows.target_step_a / nominal_a
+                scale * rows.residual_step_a, scale * rows.target_step_a, motion.nominal
             ),
             nm_per_a=self.nm_per_a,
         )

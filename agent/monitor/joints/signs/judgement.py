@@ -13,6 +13,7 @@ UnknownBecause = Literal[
     "changing",  # it is over its limit, but has not been so for long enough
     "outside-force",  # a force at the tool cannot be told from the sign
     "unusual-work",  # the load, speed or temperature is too unlike any that has been seen
+    "new-job",  # it rose as another job began, and by no more than a job can cause
     "vibration",  # the tool shakes, or the set-points are rough
     "other-sign",  # another raised sign of this joint hides it
     "guided",  # by hand

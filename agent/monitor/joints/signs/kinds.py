@@ -14,6 +14,7 @@ _AGAIN_AND_AGAIN = DebounceRule(enter=4, among=12, leave=24)
 @dataclass(frozen=True)
 class SignKind:
     name: str
+    title: str
     unit: str  # unless a judgement says otherwise
     figure: str  # the format of its value
     meaning: str
@@ -39,6 +40,7 @@ _FEEL_IT = "move it slowly through that range, and check for a pitted gear or be
 _KINDS = (
     SignKind(
         "friction",
+        "Friction",
         "ratio",
         ".2f",
         "How hard the joint is to turn. At 1 it is as the controller's model expects.",
@@ -47,6 +49,7 @@ _KINDS = (
     ),
     SignKind(
         "ripple",
+        "Ripple",
         "Nm",
         ".2f",
         "The strongest torque that comes and goes as the joint turns, as from a worn gear or bearing.",
@@ -55,6 +58,7 @@ _KINDS = (
     ),
     SignKind(
         "stress",
+        "Stress",
         "",
         ".2f",
         "How unevenly the motor's current departs from the controller's model.",
@@ -63,6 +67,7 @@ _KINDS = (
     ),
     SignKind(
         "heat",
+        "Heat",
         "C",
         "+z.1f",
         "How much warmer the joint runs than the arm's other joints.",
@@ -72,6 +77,7 @@ _KINDS = (
     ),
     SignKind(
         "tight-spot",
+        "Tight spot",
         "Nm",
         ".1f",
         "The extra friction at the joint's worst range of angles.",
@@ -81,6 +87,7 @@ _KINDS = (
     ),
     SignKind(
         "intermittent",
+        "Intermittent friction",
         "ratio",
         ".2f",
         "The friction of the joint's worst minutes, over that of its best.",
@@ -93,6 +100,7 @@ _KINDS = (
     ),
     SignKind(
         "erratic",
+        "Erratic friction",
         "ratio",
         ".2f",
         "How much the joint's friction varies from moment to moment, as a share of it.",
@@ -104,6 +112,7 @@ _KINDS = (
     ),
     SignKind(
         "friction-drop",
+        "Friction drop",
         "ratio",
         ".2f",
         "The share of its usual friction that the joint has lost, too quickly for running-in.",

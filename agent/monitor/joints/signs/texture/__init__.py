@@ -5,8 +5,9 @@ level. The sign is the cell that is nearest to its limit. Healthy levels are tin
 motion, so every limit has a floor, which is a share of the joint's friction.
 
 A new job can ring a resonance, or fit the model worse, than any before it. So there a rise counts only if it is beyond
-doubt, as each grid defines that. Anything less is excused as that job's own. What is beyond doubt is always measured
-from the levels that were first learnt, so one job's excuse after another cannot hide a fault that grows.
+doubt, as each grid defines that. Anything less is *excused*: the sign is not judged for as long as that lasts, unless
+it passes its limit again from there. What is beyond doubt is always measured from the levels that were first learnt,
+so one job's excuse after another cannot hide a fault that grows.
 """
 
 import math
@@ -25,7 +26,7 @@ from agent.prognostics.joints.envelope import Envelope
 from agent.prognostics.joints.texture import NOT_ITS_OWN
 
 _GRIDS = (FAST_RIPPLE, SLOW_RIPPLE, TIGHT_SPOT, ERRATIC)
-_THE_JOBS_OWN = Unjudged("unusual-work")
+_MAY_BE_THE_JOBS = Unjudged("new-job")
 _VIBRATION = Unjudged("vibration")
 
 
@@ -41,8 +42,9 @@ def follow(joints: list[JointState], period: Period, *, learn: bool) -> list[dic
 
 
 def accept(joint: JointState) -> None:
-    """The envelopes of a raised sign are learnt again, and so is that of erratic friction, which it may hide."""
-    if raised := [grid for grid in _GRIDS if joint.level_of(grid.sign)]:
+    """The envelopes of a raised or excused sign are learnt again. So is that of erratic friction, which it may hide."""
+    excused = {name for name, track in joint.tracks.items() if track.unknown_because == "new-job"}
+    if raised := [grid for grid in _GRIDS if joint.level_of(grid.sign) or grid.sign in excused]:
         joint.envelopes |= {grid.name: Envelope() for grid in (*raised, ERRATIC)}
     joint.inherited.pop("ripple", None)
 
@@ -52,16 +54,16 @@ def _judge(grid: Grid, seen: JointPeriod) -> Result:
     envelope = seen.joint.envelopes.get(grid.name, Envelope())
     if grid.needs_baseline and envelope.progress < 1 and grid.name not in seen.joint.inherited:
         return _why_not(cells, seen)
-    first_learnt = envelope.known(cells.shape)
-    found = grid.compare(seen, cells, envelope.with_excuses(first_learnt))
+    levels = envelope.known(cells.shape)
+    found = grid.compare(seen, cells, levels)
     if found is None:
         return _why_not(cells, seen)
-    if seen.joint.on_known_job:
+    if not found.judgement.over:
         return found.judgement
-    strictly = grid.compare(seen, cells, first_learnt)
-    if strictly and strictly.judgement.over and strictly.beyond_doubt:
-        return strictly.judgement
-    return _THE_JOBS_OWN if found.judgement.over else found.judgement
+    if not seen.joint.on_known_job:
+        return found.judgement if found.beyond_doubt else _MAY_BE_THE_JOBS
+    further = grid.compare(seen, cells, envelope.with_excuses(levels))
+    return further.judgement if further and further.judgement.over else _MAY_BE_THE_JOBS
 
 
 def _why_not(cells: Floats, seen: JointPeriod) -> Unjudged:
@@ -79,7 +81,7 @@ def _signs(by_grid: dict[Grid, Result], seen: JointPeriod) -> dict[str, Result]:
     spot = by_grid[TIGHT_SPOT]
     ripple = by_grid[FAST_RIPPLE]
     slow = by_grid[SLOW_RIPPLE]
-    if (isinstance(slow, Judgement) or slow == _THE_JOBS_OWN) and not _is_over(spot):
+    if (isinstance(slow, Judgement) or slow == _MAY_BE_THE_JOBS) and not _is_over(spot):
         # Where both see one line, the slow spectrum has the better estimate of it.
         ripple = slow if _is_over(slow) else max(ripple, slow, key=_nearness)
     # At a steady speed, a tool that shakes in time also repeats with the angle.
@@ -118,6 +120,6 @@ def _learn(by_grid: dict[Grid, Result], seen: JointPeriod) -> None:
         if not np.isnan(cells).all():
             envelope = seen.joint.envelopes.setdefault(grid.name, Envelope())
             envelope.learn(cells, at_once=seen.period.at_once)
-            if result == _THE_JOBS_OWN:
+            if result == _MAY_BE_THE_JOBS and not seen.joint.on_known_job:
                 envelope.excuse(cells)
     seen.joint.inherited.pop("ripple", None)

@@ -30,9 +30,7 @@ def _compare_fast(seen: JointPeriod, cells: Floats, levels: Floats) -> Compariso
     speed, band = cell = _clearest(cells, raised)
     orders = reading.ripple_order[seen.index, speed]
     judgement = _judgement(cells[cell], usual[cell], raised[cell], high[cell], orders[band])
-    halfway = (usual + raised) / 2
-    halfway[np.isnan(halfway)] = halfway[cell]  # a speed that is new can still be a witness
-    halfway_at_that_order = (cells > halfway)[:, max(band - 1, 0) : band + 2]
+    halfway_at_that_order = (cells > (usual + raised) / 2)[:, max(band - 1, 0) : band + 2]
     at_two_speeds = bool(halfway_at_that_order.any(axis=1).sum() >= 2)
     return Comparison(with_evidence(judgement, orders, cells[speed], levels[speed]), at_two_speeds)
 
