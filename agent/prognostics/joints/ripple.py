@@ -158,7 +158,7 @@ def _places(spectrum: Indices, angle: Floats, speed: Floats) -> Indices:
 
 
 def _distinct_angles(place: Indices, spectra: int) -> Indices:
-    """(spectra, 1). A program that repeats to the sample passes the same angles in every cycle, and those count once."""
+    """(spectra, 1). A program that repeats to the sample passes the same angles in every cycle: those count once."""
     return np.bincount(np.unique(place) // (2 * _FAST_BINS), minlength=spectra)[:, None]
 
 
