@@ -182,7 +182,7 @@ class Intake:
         """
         known = np.concatenate([self._block, steps])
         whole = len(known) - len(known) % _BLOCK_STEPS
-        self._block = known[whole:]
+        self._block = known[whole:].copy()
         if (np.abs(known - period_s) > period_s / 4).sum() < _BLOCK_STEPS // 2:
             return period_s
         periods = np.full(len(known), period_s)

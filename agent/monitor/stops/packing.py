@@ -1,10 +1,12 @@
-"""A batch of samples in a seventh of its space, quickly enough to do it for every sample of fifty arms.
+"""A batch of samples in a tenth of its space, quickly enough to do it for every sample of fifty arms.
 
 The method is delta-of-delta encoding with patched exceptions, as time-series databases use. A value is rounded to a
-whole number of steps. Motion is smooth, so the second differences of those are small, and most fit in one byte or
-two. The few that do not are kept beside them in full. Nothing is lost but the rounding. Deflate saves a third more
-space, and takes several times as long.
+whole number of steps. Motion is smooth, so the second differences of those are small, and most fit in a few bits,
+which are stored as bit planes. The few that do not fit are kept beside them in full. Nothing is lost but the rounding.
+Deflate saves a little more space, and takes several times as long.
 """
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,26 +18,44 @@ from agent.prognostics.arrays import Floats
 # A finer step takes more space. Each is far below its sensor's noise: on real arms, that of a current is 5 to 30 mA.
 _STEPS = {"actual_q": 1e-5, "actual_qd": 1e-4, "target_current": 2.5e-4, "actual_current": 2.5e-4}
 _MISSING = -(2**52)  # stands for NaN: no reading comes near it, and a float holds it exactly
-_BYTES_OF_AN_EXCEPTION = 12  # its index and its value
+_WIDEST_BITS = 16
+_PLANES = (1 << np.arange(_WIDEST_BITS, dtype=np.uint16))[:, None]  # a mask for each bit
+_WIDTHS = np.arange(_WIDEST_BITS + 1)
+_HALF_RANGES = 2**_WIDTHS // 2  # a width holds the values from minus this to just below it
+_EXCEPTION_BITS = 80  # its index and its value
+_SAMPLE_EVERY = 29  # values, to choose the width. It is a prime, so that every joint has its share.
 
 
 class _Deltas:
     """Whole numbers, whose rows follow each other in time."""
 
     def __init__(self, numbers: NDArray[np.int64]) -> None:
+        self._shape = numbers.shape
         bends = _differences(_differences(numbers))
-        self._narrow: NDArray[np.signedinteger] = bends.astype(np.int8)
-        too_wide = self._narrow != bends
-        if np.count_nonzero(too_wide) * _BYTES_OF_AN_EXCEPTION > bends.size:
-            self._narrow = bends.astype(np.int16)
-            too_wide = self._narrow != bends
-        self._exception_at = np.flatnonzero(too_wide).astype(np.int32)
-        self._exceptions = bends.take(self._exception_at)
+        width = _best_width(bends[2:].ravel()[::_SAMPLE_EVERY])  # the first two rows are no differences
+        self._bias = 2**width // 2
+        biased = (bends.ravel() + self._bias).view(np.uint64)  # what is still negative becomes huge
+        [too_wide] = (biased >= 2**width).nonzero()
+        self._exception_at = too_wide.astype(np.min_scalar_type(biased.size))
+        self._exceptions = bends.take(too_wide)
+        self._planes = np.packbits((biased.astype(np.uint16) & _PLANES[:width]) != 0)
+        self._width = width
 
     def numbers(self) -> NDArray[np.int64]:
-        bends = self._narrow.astype(np.int64)
+        count = math.prod(self._shape)
+        bits = np.unpackbits(self._planes, count=self._width * count).reshape(self._width, count)
+        bends = (bits * _PLANES[: self._width]).sum(axis=0, dtype=np.int64) - self._bias
         bends.put(self._exception_at, self._exceptions)
-        return bends.cumsum(axis=0).cumsum(axis=0)
+        numbers: NDArray[np.int64] = bends.reshape(self._shape).cumsum(axis=0).cumsum(axis=0)
+        return numbers
+
+
+def _best_width(sample: NDArray[np.int64]) -> int:
+    """The number of bits with which such values, and the exceptions among them, take the least space."""
+    magnitudes = np.abs(sample)
+    magnitudes.sort()
+    fitting = magnitudes.searchsorted(_HALF_RANGES)
+    return int((_WIDTHS * len(sample) - fitting * _EXCEPTION_BITS).argmin())
 
 
 class PackedBatch:

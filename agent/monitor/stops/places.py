@@ -1,7 +1,7 @@
 """Where in its work the arm is: the program, its line, the pose and the load."""
 
 import math
-from collections import deque
+from array import array
 from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 from typing import Any, Literal
@@ -81,7 +81,7 @@ class Places:
 
     def __init__(self) -> None:
         self._last_row: Samples | None = None
-        self._payloads_kg: deque[float] = deque(maxlen=_LOOKS_AT_PAYLOAD)
+        self._payloads_kg = array("d")  # a quarter of the size of a list
 
     def before(self, samples: Samples, row: int, program: str | None, *, witnessed: bool) -> Place:
         if row:
@@ -95,7 +95,8 @@ class Places:
         return replace(place, load="heavy" if is_heavy else "light")
 
     def follow(self, samples: Samples) -> None:
-        self._payloads_kg += self._looks(samples)
+        self._payloads_kg.extend(self._looks(samples))
+        del self._payloads_kg[:-_LOOKS_AT_PAYLOAD]
         names = ("timestamp", "script_control_line", "actual_q", "actual_TCP_pose", "payload")
         self._last_row = Samples({name: samples[name][-1:].copy() for name in names if name in samples})
 
