@@ -15,7 +15,7 @@ from contextlib import asynccontextmanager, closing, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
-from typing import Any, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 from adapters.errors import InputError
 from adapters.records import Link
@@ -28,7 +28,6 @@ from agent.daemon.arrivals import receive_arm
 from agent.daemon.clock import Clock, system_clock
 from agent.daemon.inbox import watch_inbox
 from agent.daemon.memory import give_back_free_memory
-from agent.daemon.mqtt_source import MqttSource, broker_of, inbound_topics
 from agent.daemon.pages_link import pages_link
 from agent.daemon.pulse import Pulse
 from agent.daemon.rtde_source import follow_rtde, kept_going
@@ -38,7 +37,6 @@ from agent.daemon.watch import Shared, Watch
 from agent.monitor.events import Action
 from agent.notify.notifier import Notifier
 from agent.publish.fleet import AgentStatus
-from agent.publish.mqtt import Announcer
 from agent.publish.server import serving
 from agent.publish.tour import Tour
 from agent.store import arms, command_options, database
@@ -48,6 +46,10 @@ from agent.store.last_start import remember_start
 from agent.store.outside import Outside, read_outside
 from agent.store.stops import with_unsaved
 from agent.store.stored import load
+
+if TYPE_CHECKING:
+    from agent.daemon.mqtt_source import MqttSource
+    from agent.publish.mqtt import Announcer
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -87,13 +89,25 @@ class Agent:
                 )
                 for place, robot in enumerate(config.robots)
             ]
-        broker = broker_of(config)
         self._broker_link = Link(False)
-        self._announcer = Announcer(broker, config.agent_name, self.robots, self._linked) if broker else None
+        self._announcer: Announcer | None = None
+        self._mqtt_sources: list[MqttSource] = []
+        if config.mqtt:
+            self._use_broker(db)
+
+    def _use_broker(self, db: sqlite3.Connection) -> None:
+        # An agent without a broker is spared the client's 1.5 MB.
+        from agent.daemon.mqtt_source import MqttSource, broker_of, inbound_topics
+        from agent.publish.mqtt import Announcer
+
+        broker = broker_of(self.config)
+        assert broker
+        name = self.config.agent_name
+        self._announcer = Announcer(broker, name, self.robots, self._linked)
         self._mqtt_sources = [
-            MqttSource(watch, broker, config.agent_name, self._shared, db)
+            MqttSource(watch, broker, name, self._shared, db)
             for watch in self.robots
-            if broker and inbound_topics(watch.monitor.config)
+            if inbound_topics(watch.monitor.config)
         ]
 
     def _announce(self, watch: Watch) -> None:

@@ -9,8 +9,9 @@ from typing import NoReturn
 
 import numpy as np
 
-# scipy's `from numpy import *` loads these, a Fortran compiler's front end among them. That is 5 MB, and none is used.
-_UNUSED_OF_NUMPY = ("f2py", "testing")
+# scipy's `from numpy import *` loads these, a Fortran compiler's front end among them. That is 9 MB, and watching
+# an arm needs none of it.
+_UNUSED_OF_NUMPY = ("f2py", "testing", "random", "polynomial")
 _TRIM_EVERY_S = 20.0  # a judgement: memory that is given back costs page faults when it is needed again
 
 
