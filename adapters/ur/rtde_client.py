@@ -46,6 +46,7 @@ class RtdeTarget:
     host: str
     port: int
     registers: tuple[str, ...] = ()  # further outputs that the user's set-up relies on
+    tick_offset_s: float = 0.0  # when it is read: see `ticks`
 
 
 @dataclass(frozen=True)
@@ -93,17 +94,17 @@ async def _stream(target: RtdeTarget, stream: Stream, deliver: Deliver, backoff:
     deliver(Link(True, setup_trouble(target, stream.lacking)))
     backoff_reset_at = time.monotonic() + _TRUSTED_AFTER_S
     while True:
-        for samples in batches:
-            deliver(samples)
+        while batches:  # emptied, so that no batch is held here until the next comes
+            deliver(batches.pop(0))
         if time.monotonic() >= backoff_reset_at:
             backoff.reset()
-        batches = await next_samples(session)
+        batches = await next_samples(session, target.tick_offset_s)
 
 
-async def next_samples(session: Session) -> list[Samples]:
+async def next_samples(session: Session, tick_offset_s: float = 0.0) -> list[Samples]:
     """Silence is counted in reads, so a pause of this process is not blamed on the robot."""
     for _ in range(round(SILENCE_S / _LOOK_AGAIN_S)):
-        await (next_tick() if session.is_steady else asyncio.sleep(_LOOK_AGAIN_S))
+        await (next_tick(tick_offset_s) if session.is_steady else asyncio.sleep(_LOOK_AGAIN_S))
         if batches := session.read():
             return batches
     said = f"; its last message was {session.last_text!r}" if session.last_text else ""

@@ -45,7 +45,9 @@ _AT_WORK: dict[type, Told] = {Control: Control("position"), Simulation: Simulati
 _WITHOUT_THE_LINK: dict[type, Told] = {**_AT_WORK, Codes: Codes(False)}
 
 
-async def primary_records(host: str, port: int, firmware_major: int) -> AsyncGenerator[Told]:
+async def primary_records(
+    host: str, port: int, firmware_major: int, tick_offset_s: float = 0.0
+) -> AsyncGenerator[Told]:
     """The records of one connection, which ends by raising one of SIDE_ERRORS.
 
     It is read just before the samples are. So a code, or the start of force mode or of a simulation, comes before the
@@ -59,7 +61,7 @@ async def primary_records(host: str, port: int, firmware_major: int) -> AsyncGen
     with link:
         yield Codes(True)
         while silent_s < _PRIMARY_SILENCE_S:
-            await ticks.next_tick(_BEFORE_THE_SAMPLES_S)
+            await ticks.next_tick(tick_offset_s - _BEFORE_THE_SAMPLES_S)
             silent_s += ticks.PERIOD_S
             records = held
             held = []
@@ -93,13 +95,13 @@ def _without_floods(records: list[Told]) -> list[Told]:
 
 
 async def follow_primary(
-    host: str, port: int, firmware_major: int, deliver: Callable[[Told], None]
+    host: str, port: int, firmware_major: int, deliver: Callable[[Told], None], tick_offset_s: float = 0.0
 ) -> NoReturn:
     backoff = Backoff(30.0)
     while True:
         undo: dict[type, Told] = {}
         try:
-            async for record in primary_records(host, port, firmware_major):
+            async for record in primary_records(host, port, firmware_major, tick_offset_s):
                 deliver(record)
                 if not isinstance(record, Codes):
                     backoff.reset()

@@ -1,7 +1,7 @@
 """When the controllers' sockets are emptied.
 
-Waking costs more than reading does, so every socket is read at the same two moments of each second. A controller
-only drops a client that stops reading for seconds.
+Waking costs more than reading does, so a socket is read at two fixed moments of each second, which it shares with
+others. A controller only drops a client that stops reading for seconds.
 """
 
 import asyncio
@@ -9,8 +9,8 @@ import asyncio
 PERIOD_S = 0.5
 
 
-async def next_tick(early_s: float = 0.0) -> None:
-    """A reader that is `early_s` early has had its turn by the time that the others have theirs."""
-    now = asyncio.get_running_loop().time() + early_s
+async def next_tick(offset_s: float = 0.0) -> None:
+    """Readers with the same `offset_s` wake together, that long after a multiple of the period."""
+    now = asyncio.get_running_loop().time() - offset_s
     wait_s = PERIOD_S - now % PERIOD_S
     await asyncio.sleep(wait_s if wait_s > PERIOD_S / 100 else wait_s + PERIOD_S)

@@ -18,11 +18,11 @@ from agent.monitor.work.counters import field_of
 Follower = Callable[[], Coroutine[Any, Any, None]]
 
 
-def rtde_target(robot: RobotConfig) -> RtdeTarget:
+def rtde_target(robot: RobotConfig, tick_offset_s: float = 0.0) -> RtdeTarget:
     registers = [] if robot.cycles == "auto" else [field_of(robot.cycles)]
     if robot.inspection_mode == "program":
         registers += [robot.inspection.answer_register, robot.inspection.reading_register]
-    return RtdeTarget(*robot.address, tuple(registers))
+    return RtdeTarget(*robot.address, tuple(registers), tick_offset_s)
 
 
 class _SideLinks:
@@ -58,7 +58,14 @@ class _SideLinks:
         robot = self._robot
         host = self._robot.address[0]
         if robot.primary_port:
-            yield partial(side_ports.follow_primary, host, robot.primary_port, major, self._from_primary)
+            yield partial(
+                side_ports.follow_primary,
+                host,
+                robot.primary_port,
+                major,
+                self._from_primary,
+                self._watch.turns.tick_offset_s,
+            )
         ask = partial(side_ports.ask_identity, host, robot.dashboard_port, robot.api_port, major)
         yield partial(side_ports.follow_identity, ask, self._answered, self._ask_again)
         if self.requests:
@@ -83,7 +90,7 @@ class _SideLinks:
 
 async def follow_rtde(watch: Watch) -> NoReturn:
     """RTDE, and the other connections for as long as RTDE is up."""
-    target = rtde_target(watch.monitor.config)
+    target = rtde_target(watch.monitor.config, watch.turns.tick_offset_s)
     sides = _SideLinks(watch, target)
 
     def deliver(record: Samples | Identity | Link) -> None:

@@ -54,7 +54,7 @@ class Shared:
 class Watch:
     def __init__(self, loaded: Loaded, shared: Shared, turns: TurnSchedule) -> None:
         self._shared = shared
-        self._turns = turns
+        self.turns = turns
         self._loop = asyncio.get_running_loop()
         self.name = loaded.monitor.config.name
         self._publishes = loaded.monitor.config.capabilities.publishes
@@ -220,7 +220,7 @@ class Watch:
         while not self._closing or self._queue:
             if not self._queue:
                 self._empty_at = self._loop.time()
-            self._timer.ring_within(self._turns.next_turn_s(self._loop.time()))
+            self._timer.ring_within(self.turns.next_turn_s(self._loop.time()))
             await self._timer.wait()
             if self._publishes:
                 self._notice_silence()
@@ -253,7 +253,7 @@ class Watch:
         self._queue = []
         self._empty_at = self._loop.time()
         self._queued_rows = 0
-        self._health_due = min(self._health_due, self._health_at + self._turns.next_health_s(self._health_at))
+        self._health_due = min(self._health_due, self._health_at + self.turns.next_health_s(self._health_at))
         needs_health = self._needs_health or self._loop.time() >= self._health_due
         self._needs_health = False
         troubles = list(dict.fromkeys(link.trouble for link in self._links.values() if link.trouble))
@@ -286,6 +286,8 @@ class Watch:
         """On the worker's thread. A fault in the monitor costs one record, and touches no other robot."""
         events: list[Event] = []
         refused = self.monitor.work.sender.refused
+        if meter := self.monitor.joints.meter:  # it is made anew as more is learnt of the arm
+            meter.read_delay_s = self.turns.read_delay_s
         for record, at in in_order(queue):
             try:
                 events += self.monitor.take(record, at)

@@ -1,11 +1,14 @@
 """The daemon inside the test's own process, as the demo and the pages use it."""
 
 import asyncio
+import math
 import threading
+from collections import Counter
 
 import pytest
 
 from adapters.errors import InputError
+from adapters.ur import ticks
 from agent.config import RobotConfig
 from agent.daemon import pulse, systemd
 from agent.daemon.turns import TurnSchedule
@@ -100,5 +103,23 @@ async def test_in_a_large_fleet_a_stop_does_not_wait_for_the_arms_turn(tmp_path,
 def test_only_arms_that_nobody_waits_for_are_slowed_in_a_large_fleet():
     passive, asked = (RobotConfig.model_validate(robot) for robot in (rtde_robot(1), mqtt_robot()))
     assert TurnSchedule.of(passive, 0, 8) == TurnSchedule.of(asked, 0, 200) == TurnSchedule(1.0, 0.0, 0.0)
-    turns = [TurnSchedule.of(passive, place, 50).next_turn_s(1000.001) for place in range(50)]
-    assert sorted(turns) == pytest.approx([0.04 * place - 0.001 for place in range(1, 51)])
+    assert TurnSchedule.of(passive, 0, 50).work_s == 2.0
+
+
+@pytest.mark.parametrize("arms", [2, 8, 11, 50, 200])
+def test_turns_are_spread_evenly_and_each_comes_just_after_a_read_of_its_arm(arms):
+    robot = RobotConfig.model_validate(rtde_robot(1))
+    schedules = [TurnSchedule.of(robot, place, arms) for place in range(arms)]
+    turns_s = [1000.05 + each.next_turn_s(1000.05) for each in schedules]
+    for schedule, turn_s in zip(schedules, turns_s, strict=True):
+        assert 0 < (turn_s - schedule.tick_offset_s) % ticks.PERIOD_S < 0.01
+    together = Counter(round(turn_s, 2) for turn_s in turns_s)
+    assert max(together.values()) == math.ceil(arms * 0.1 / schedules[0].work_s)
+
+
+async def test_only_in_a_large_fleet_are_stretches_read_in_different_rounds(tmp_path):
+    for arms, delays_s in ((8, [0.0] * 8), (16, [0.0, 2.0] * 8)):
+        robots = [rtde_robot(free_port(), f"arm-{place}") for place in range(arms)]
+        async with agent_in_process(tmp_path / str(arms), robots) as agent:
+            await asyncio.gather(*(watch.caught_up() for watch in agent.robots))
+            assert [watch.monitor.joints.meter.read_delay_s for watch in agent.robots] == delays_s

@@ -1,10 +1,12 @@
 """The one way from samples to what they say of the joints. The daemon and `analyze` both take it.
 
 Rows are held for half a second, in case a halt shows them to be a jolt. Stress is then summed up by the window, and the
-other rows by the stretch. A stretch ends with a window, so that it has a stress level.
+other rows by the stretch. A stretch ends with a window, so that it has a stress level. It may be read some seconds
+after its end, which changes nothing in the reading.
 """
 
-from dataclasses import dataclass
+from collections import deque
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -38,20 +40,29 @@ class Settled:
     jolts: dict[int, Floats]  # by a halt's row: each joint's largest stress just before it
 
 
+@dataclass
+class _Stretch:
+    rows: list[NDArray[np.float32]] = field(default_factory=list)  # fifty arms each hold half a minute
+    windows: list[Window] = field(default_factory=list)
+    seconds: float = 0.0
+    ended_s: float = -np.inf  # on `Clean.clock_s`
+
+
 class JointMeter:
     """Stretches grow from `first_stretch_s`, so that a live arm shows its first figures soon."""
 
     def __init__(self, constants: ArmConstants, mounting: str, first_stretch_s: float = STRETCH_S) -> None:
         self.constants = constants
         self.reader = StretchReader(constants, mounting)
+        # Reading a stretch is the costly step. With different delays, arms that started together take it in turn.
+        self.read_delay_s = 0.0
         self._stress = StressMeter(constants.unscaled())
         self._windows = Windows(constants.joints)
         self._held_stress = Held(2 * constants.joints + 1)  # rows as `windows` describes them
         self._held_rows = Held(row_width(constants.joints))
         self._last_currents: dict[str, Floats] = {}
-        self._stretch_rows: list[NDArray[np.float32]] = []  # fifty arms each hold half a minute
-        self._stretch_windows: list[Window] = []
-        self._stretch_s = 0.0
+        self._open = _Stretch()
+        self._unread: deque[_Stretch] = deque()
         self._enough_s = first_stretch_s
 
     @property
@@ -86,7 +97,8 @@ class JointMeter:
     def finish(self) -> Settled:
         """At the end of a recording."""
         last = self._settle(np.inf, {})
-        last.readings.extend(self._close_stretch())
+        self._end_stretch(np.inf)
+        last.readings.extend(self._read_until(np.inf))
         return last
 
     def _settle(self, now_s: float, jolts: dict[int, Floats]) -> Settled:
@@ -95,35 +107,42 @@ class JointMeter:
         ended = self._windows.add(clock_s, held)
         if now_s - JOLT_S >= self._windows.ends_at_s:  # also while the arm rests
             ended += self._windows.close()
-        readings = []
         taken = 0
         for end_s, window in ended:
             inside = int(np.searchsorted(rows_s, end_s))
             self._add_rows(rows[taken:inside])
             taken = inside
             if not window.guided and window.pairs >= LEVEL_COUNT:
-                self._stretch_windows.append(window)
-            if self._stretch_s >= self._enough_s:
-                readings += self._close_stretch()
+                self._open.windows.append(window)
+            if self._open.seconds >= self._enough_s:
+                self._end_stretch(now_s)
         self._add_rows(rows[taken:])
+        readings = self._read_until(now_s - self.read_delay_s)
         windows = [window for _, window in ended]
         return Settled(clock_s, held[:, : self.constants.joints], windows, readings, jolts)
 
     def _add_rows(self, rows: Floats) -> None:
         if len(rows):
-            self._stretch_rows.append(rows.astype(np.float32))
-            self._stretch_s += seconds_in(rows)
+            self._open.rows.append(rows.astype(np.float32))
+            self._open.seconds += seconds_in(rows)
 
-    def _close_stretch(self) -> list[Reading]:
-        parts = self._stretch_rows
-        windows = self._stretch_windows
-        self._stretch_rows = []
-        self._stretch_windows = []
-        self._stretch_s = 0.0
+    def _end_stretch(self, now_s: float) -> None:
+        self._open.ended_s = now_s
+        self._unread.append(self._open)
+        self._open = _Stretch()
         self._enough_s = min(3 * self._enough_s, STRETCH_S)
-        if not parts:
+
+    def _read_until(self, ended_s: float) -> list[Reading]:
+        readings = []
+        while self._unread and self._unread[0].ended_s <= ended_s:
+            readings += self._read(self._unread.popleft())
+        return readings
+
+    def _read(self, stretch: _Stretch) -> list[Reading]:
+        if not stretch.rows:
             return []
-        table = np.concatenate(parts, dtype=float)
+        windows = stretch.windows
+        table = np.concatenate(stretch.rows, dtype=float)
         each = rows_per_slice(seconds_in(table) / len(table))
         if len(table) < _FEWEST_SLICES * each:
             return []
