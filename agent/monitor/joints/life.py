@@ -1,7 +1,7 @@
 """One joint's end: whether a sign has reached its high limit, and when a rising one may."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from agent.monitor.joints.signs.kinds import KINDS
 from agent.monitor.joints.signs.state import JointFailure, JointState, SignTrack
@@ -62,8 +62,14 @@ def end_of(joint: JointState, stress_limit: float | None) -> JointEnd | None:
     """By the sign that has failed, or else by the raised one that may soonest."""
     if joint.failure:
         return JointEnd(joint.failure.sign, failed(_method(joint.failure.sign)), 0.0)
-    ends = (_forecast(name, track, stress_limit) for name, track in joint.tracks.items() if KINDS[name].main)
-    return min(filter(None, ends), key=lambda end: end.forecast.p05, default=None)
+    main = [(name, track) for name, track in joint.tracks.items() if KINDS[name].main]
+    ends = [end for name, track in main if (end := _forecast(name, track, stress_limit))]
+    if not ends:
+        return None
+    soonest = min(ends, key=lambda end: end.forecast.p05)
+    # The joint is as worn as its worst sign, so it does not seem to mend when another sign takes the lead.
+    used = max(end.forecast.used for end in ends)
+    return replace(soonest, forecast=replace(soonest.forecast, used=used))
 
 
 def _forecast(name: str, track: SignTrack, stress_limit: float | None) -> JointEnd | None:

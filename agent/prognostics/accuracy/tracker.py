@@ -135,9 +135,9 @@ class AccuracyTracker:
             guessed = mix is not None and usual and future and not trend.knows(future.mean, usual.mean)
             status: Status = "learning" if guessed or wear.believed < FEWEST_READINGS else "tracking"
             if (left := self._by_the_fleet(wear, trend, usual, future)) is not None:
-                return forecast_through(METHOD, status, *left.tolist())
+                return replace(forecast_through(METHOD, status, *left.tolist()), used=wear.used())
             if passage := wear_ahead(wear, usual, future):
-                return passage.forecast(METHOD, status, rough=True)
+                return replace(passage.forecast(METHOD, status, rough=True), used=wear.used())
             if passage := at_fleet_pace(wear, usual, future):
                 return replace(passage.forecast(METHOD, "learning", rough=True), outlook=quiet_outlook(wear))
             return undated(METHOD, quiet_outlook(wear))

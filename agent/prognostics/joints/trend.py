@@ -26,6 +26,7 @@ _STEP_SHARE = 0.5  # of the whole rise, within the time that the sign takes to s
 class SignTrend:
     history: Downsampled = field(default_factory=Downsampled)
     dated_from: float | None = None  # the hours from which the history counts, once it has given a forecast
+    dated: bool = False  # by the latest forecast
 
     def add(self, hours: float, fraction: float) -> None:
         history = self.history
@@ -40,10 +41,11 @@ class SignTrend:
         hours, fractions = self.history.between(start).arrays()
         if not len(hours):
             return None
-        forecast = forecast_history(
-            hours - hours[0], np.minimum(fractions, _SHORT_OF_LIMIT * limit), limit, method
-        )
-        if forecast.status != "tracking":
+        levels = np.minimum(fractions, _SHORT_OF_LIMIT * limit)
+        was_dated = self.dated and self.dated_from is not None
+        forecast = forecast_history(hours - hours[0], levels, limit, method, was_dated=was_dated)
+        self.dated = forecast.status == "tracking"
+        if not self.dated:
             return None
         self.dated_from = start
         return forecast

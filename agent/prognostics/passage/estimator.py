@@ -15,7 +15,7 @@ import numpy as np
 from agent.prognostics.arrays import Floats
 from agent.prognostics.online.debounce import Debouncer
 from agent.prognostics.online.downsampled import Downsampled
-from agent.prognostics.passage.evidence import EvidenceRule, weigh
+from agent.prognostics.passage.evidence import EvidenceRule, first_level, weigh
 from agent.prognostics.passage.failure import FailureLatch
 from agent.prognostics.passage.scales import BoxCox
 from agent.prognostics.passage.trend import TrendFilter, WearAllowance
@@ -92,6 +92,14 @@ class WearEstimator:
         ages, signals = self.history.arrays()
         now, threshold = scale.error(np.array([trend.level(), self.threshold])).tolist()
         return ages, scale.error(signals), now, threshold
+
+    def used(self) -> float:
+        """The fraction of the allowance, by today's level."""
+        if self.trend is None:
+            return 0.0
+        ages, levels, now, threshold = self.in_errors(self.trend)
+        first = first_level(ages, levels)
+        return (now - first) / (threshold - first) if threshold > first else 1.0
 
     def _filter(self, cycles: float, signal: float, severity: float | None) -> bool:
         """Moves the trend on, and says whether the reading follows from those before it."""

@@ -31,6 +31,7 @@ class Forecast:
     p95: float
     cdf: Callable[[Floats], Floats] = field(repr=False, compare=False)
     outlook: Outlook = "new"
+    used: float = 0.0  # the fraction of the allowance so far, where the method follows a level
 
     def __post_init__(self) -> None:
         quiet = "steady" if self.outlook == "steady" else "new"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from agent.prognostics.arrays import Floats
 from agent.prognostics.passage.bend import shortest_life, with_bend
 from agent.prognostics.passage.estimator import Observation, WearEstimator
-from agent.prognostics.passage.evidence import LEAST_RISE, EvidenceRule, first_level
+from agent.prognostics.passage.evidence import LEAST_RISE, EvidenceRule, first_level, holds
 from agent.prognostics.passage.first_passage import Passage, failed
 from agent.prognostics.passage.forecast import Forecast, undated
 from agent.prognostics.passage.trend import FutureWork, TrendFilter
@@ -20,11 +21,18 @@ _UNSEEN_BEND = 5.0  # about what `shortest_life` takes off a straight line when 
 
 
 def forecast_history(
-    age: Floats, level: Floats, threshold: float, method: str, least_rise: float = LEAST_RISE
+    age: Floats,
+    level: Floats,
+    threshold: float,
+    method: str,
+    least_rise: float = LEAST_RISE,
+    *,
+    was_dated: bool = False,
 ) -> Forecast:
     """Life left after the last reading, in the unit of `age`. The readings start at the part's first level.
 
     A date that any first part of the readings has earned stays, until the evidence goes or the part has `failed`.
+    `was_dated` says that they have earned one: a history that has been downsampled since may not show that again.
     A reading that is not finite, or not later than the one before, is passed over.
     """
     wear = WearEstimator(float(threshold), None)
@@ -37,8 +45,10 @@ def forecast_history(
                 last = when
         if wear.has_failed:
             return failed(method)
+        if was_dated and wear.trend and holds(*wear.in_errors(wear.trend), rule):
+            wear.evidence.level = 1
         if passage := wear_ahead(wear):
-            return passage.forecast(method, "tracking", rough=True)
+            return replace(passage.forecast(method, "tracking", rough=True), used=wear.used())
     return undated(method, quiet_outlook(wear))
 
 

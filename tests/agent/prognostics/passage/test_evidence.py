@@ -72,3 +72,18 @@ def test_a_rise_may_be_asked_to_hold_from_a_higher_start():
 def test_a_step_on_top_of_slow_wear_does_not_take_the_evidence_away():
     levels = np.linspace(0, 0.3, 100) + 0.3 * (np.arange(100) >= 85)
     assert all(shown(np.random.default_rng(0).normal(levels, 0.02))[80:])
+
+
+@pytest.mark.parametrize("shape", [np.sqrt, np.positive])
+def test_a_job_that_hides_the_wear_for_a_while_does_not_take_the_evidence_away(shape):
+    life = np.arange(150) / 200
+    job = np.select([life < 0.2, life < 0.35, life < 0.45], [-0.08, 0.1, 0.0], -0.08)
+    course = shown(np.random.default_rng(0).normal(0.9 * shape(life) + job, 0.005), EvidenceRule(0.35))
+    assert course[60]
+    assert course == sorted(course)
+
+
+def test_a_rise_that_stops_is_wear_until_it_has_stood_for_longer_than_it_took():
+    course = shown(np.random.default_rng(0).normal(np.minimum(np.arange(100) / 60, 0.5), 0.005))
+    assert all(course[30:60])
+    assert not any(course[85:])
