@@ -1,25 +1,20 @@
 """A part's remaining life, in whichever unit it is asked for."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
 
 import numpy as np
 
-from adapters.timekeeping import DAY_S, YEAR_S, utc
+from adapters.timekeeping import YEAR_S, utc
 from agent.monitor.work.usage import UsageRate
 from agent.prognostics.arrays import Floats
-from agent.prognostics.online.debounce import Debouncer, DebounceRule, Vote
 from agent.prognostics.passage.forecast import Forecast
 
 Clock = Literal["cycles", "hours"]  # what a part wears by; hours are hours of motion
 Unit = Literal["cycles", "hours", "seconds"]  # seconds are of the calendar
 
 _FURTHEST_DATE_S = 100 * YEAR_S
-_ALARM_HORIZONS_DAYS = (30, 7)  # by level
-# A horizon is held up to this many times itself, since a new job can triple p05 in `benchmarks.last_days`.
-_HOLD_FACTOR = 4.0
 
 
 @dataclass(frozen=True)
@@ -67,24 +62,3 @@ class Remaining:
 
 def date_after(seconds: float, wall: float) -> datetime | None:
     return utc(wall + seconds) if seconds < _FURTHEST_DATE_S else None
-
-
-@dataclass
-class HorizonAlarm:
-    """Whether the arm's end is within 30 or 7 days, with hysteresis.
-
-    A forecast moves a little with every reading, so its urgency would flap for days around each horizon.
-    """
-
-    debouncer: Debouncer = field(default_factory=Debouncer)
-    parts: list[str] = field(default_factory=list)  # that had a date
-
-    def update(self, parts: Collection[str], least_s: float) -> int | None:
-        """The horizon in days. `least_s` is the soonest p05 of these parts: one arm in 20 fails before it."""
-        if not set(self.parts) <= set(parts):
-            self.debouncer.reset()  # a part was serviced, or its evidence has gone
-        self.parts = sorted(parts)
-        entered = sum(least_s <= days * DAY_S for days in _ALARM_HORIZONS_DAYS)
-        held = sum(least_s <= _HOLD_FACTOR * days * DAY_S for days in _ALARM_HORIZONS_DAYS)
-        level = self.debouncer.add(Vote(entered, held, 0.0), DebounceRule(enter=1, leave=1))
-        return _ALARM_HORIZONS_DAYS[level - 1] if level else None

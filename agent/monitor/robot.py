@@ -9,11 +9,11 @@ from adapters.records import Link, Record, Samples, Simulation
 from agent.config import RobotConfig
 from agent.monitor.accuracy.history import StoredReadings
 from agent.monitor.accuracy.watch import AccuracyWatch
-from agent.monitor.events import Event, Moment, Service
+from agent.monitor.events import RECALIBRATION, Event, Moment, Service
+from agent.monitor.horizon import HorizonAlarm
 from agent.monitor.identity.watch import IdentityWatch
 from agent.monitor.joints.watch import JointsWatch
 from agent.monitor.part import Watcher
-from agent.monitor.remaining import HorizonAlarm
 from agent.monitor.samples.stream import SampleStream
 from agent.monitor.services import ServiceLog
 from agent.monitor.state import Sections, State
@@ -42,6 +42,8 @@ class RobotMonitor:
         self.joints = JointsWatch(config, self.identity, self.work, threshold, sections)
         self.accuracy = AccuracyWatch(config, self.work, prior, inspections, sections)
         self.horizon = sections.open("horizon", HorizonAlarm)
+        if self.accuracy.has_new_settings:
+            self.horizon.release(RECALIBRATION)
         self.stops = StopWatch(self.identity, self.work, sections)
         self._watchers: tuple[Watcher, ...] = (self.identity, self.joints, self.accuracy, self.stops)
 
@@ -53,7 +55,10 @@ class RobotMonitor:
             case Service():
                 if not self.services.is_new(record):
                     return []
-                events = self._route(record, now) if self.services.take(record) else []
+                events = []
+                if self.services.take(record):
+                    self.horizon.take(record)
+                    events = self._route(record, now)
                 return [*events, replace(record, cycle=self.work.cycles)]
             case Simulation():
                 self.stream.intake.simulated = record.active

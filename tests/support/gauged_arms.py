@@ -31,11 +31,16 @@ class Arm:
     worn: np.ndarray
     end_s: float  # when the warm arm's true error reaches the threshold
 
+    @property
+    def day(self):
+        return (self.time_s - self.time_s[0]) / DAY_S
 
-def arm(seed, *, wears, days=90, every_h=2.0):
+
+def arm(seed, *, wears, days=90, every_h=2.0, shape=None):
     """Gauge noise of up to 0.06, the warm-up, seasons of up to +/-0.1, and a job of +/-0.1 every ten days or so.
 
-    Wear takes 6 to 12 months, and goes with the work to a power between 1 and 4.
+    Wear takes 6 to 12 months, and goes with the work to a power between 1 and 4, or by `shape`, which maps the
+    share of its life to the share of the way.
     """
     rng = np.random.default_rng([seed, wears])
     start_s = MONDAY_S + DAY_S * rng.integers(365)
@@ -47,11 +52,9 @@ def arm(seed, *, wears, days=90, every_h=2.0):
     job = rng.uniform(-0.1, 0.1, 200)[np.searchsorted(np.cumsum(rng.exponential(10, 199)), day)]
     around = season + job - season[0] - job[0]
     power = rng.choice([1.0, 1.0, 2.0, 3.0, 4.0])
-    worn = wears * (np.arange(len(day)) / np.searchsorted(day, life_days)) ** power
-    if (
-        wears
-    ):  # the warm arm wears over what the warm-up leaves of the way, so that its life is as long as drawn
-        worn *= 1 - WARM_UP
+    lived = np.arange(len(day)) / np.searchsorted(day, life_days)
+    # The warm arm wears over what the warm-up leaves of the way, so that its life is as long as drawn.
+    worn = wears * (shape(lived) if shape else lived**power) * (1 - WARM_UP)
     true = worn + around + WARM_UP * warmth
     error_mm = FIRST_MM + (THRESHOLD_MM - FIRST_MM) * (
         true + rng.normal(0, rng.uniform(0.01, 0.06), len(day))

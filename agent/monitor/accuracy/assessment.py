@@ -12,7 +12,7 @@ from agent.monitor.accuracy.crossing import ThresholdCheck
 from agent.monitor.accuracy.days import DailyMedians, ErrorAtAge
 from agent.monitor.accuracy.events import Inspected
 from agent.monitor.accuracy.forecaster import DailyForecaster, ForecasterState
-from agent.monitor.accuracy.rises import DetectedRise, RiseDetector
+from agent.monitor.accuracy.rises import BEYOND_WORK_OF_ALLOWANCE, DetectedRise, RiseDetector
 from agent.monitor.state import Sections
 from agent.prognostics.accuracy.prior import Prior
 from agent.prognostics.accuracy.severity import SeverityChain
@@ -22,7 +22,7 @@ from agent.prognostics.passage.forecast import Forecast, Outlook
 from agent.prognostics.passage.history import FEWEST_FOR_STEADY
 
 # Fractions of the allowance that count as evidence of wear.
-_LEAST_RISE = 0.35  # above what warmth, a season and a job add up to in `benchmarks.life_alerts`
+_LEAST_RISE = BEYOND_WORK_OF_ALLOWANCE
 _LEAST_RISE_OF_A_BACKLOG = 0.25  # a judgement, for readings that came faster than any arm warms up
 _BACKLOG_S = 10 * MINUTE_S
 _LEAST_GROWTH = 0.25  # of a tracking error, which new work moves by up to a tenth in `benchmarks.passive`
@@ -39,7 +39,7 @@ class AssessmentState:
     crossing: ThresholdCheck | None = None  # None with no threshold
     rises: RiseDetector = field(default_factory=RiseDetector)
     days: DailyMedians = field(default_factory=DailyMedians)
-    rise_came_first: bool = False  # the standing rise was reported before any forecast dated it
+    rise_came_first: bool = False  # the standing rise was reported while no forecast dated it
     built: bool = False  # a new or a migrated state has yet to be built from the stored readings
 
 
@@ -99,8 +99,10 @@ class AccuracyAssessment:
         state.rises.take(reading)
         if state.crossing:
             state.crossing.take(reading)
-        if state.rises.rise and not had_a_rise:
-            state.rise_came_first = self._status() == "learning"
+        if not had_a_rise:
+            state.rise_came_first = False
+        if state.rises.rise and (ended or not had_a_rise):
+            state.rise_came_first = state.rise_came_first or self._status() == "learning"
         state.last = reading
         self._touch()
 
@@ -155,7 +157,7 @@ class AccuracyAssessment:
         if self.rises.rise:
             return "wearing"
         watched = self.rises.count >= FEWEST_FOR_STEADY or (forecast and forecast.outlook == "steady")
-        return "steady" if watched and not self.rises.in_doubt else "new"
+        return "steady" if watched and not self.rises.change else "new"
 
     def _status(self) -> str:
         forecast = self.forecast()

@@ -20,8 +20,9 @@ from agent.prognostics.online.step_alarm import StepAlarm, robust_noise_sd
 _LATEST = 5  # readings whose median is the level now
 _LARGE = 2.0  # times the baseline; also the threshold that is suggested
 _LARGE_OF_ALLOWANCE = 0.5  # that a gauge's lasting rise must also reach
-_NOTABLE_OF_ALLOWANCE = 0.15  # from which the level is no longer called steady
-_HOLD_FRACTION = 0.6  # of a large rise
+_NOTABLE_OF_ALLOWANCE = 0.15  # from which a level that has doubled is called changed
+BEYOND_WORK_OF_ALLOWANCE = 0.35  # from which any level is: more than warmth, a season and a job add up to
+_HOLD_FRACTION = 0.6  # of a large rise, or of a change
 _STEP_OF_ALLOWANCE = 0.25  # more than a warm-up
 _STEP_OF_LEVEL = 0.5  # where there is no threshold
 _STEP_OF_TRACKING_ERROR = 0.3  # more than new work moves it
@@ -39,6 +40,12 @@ _AT_ONCE = DebounceRule(enter=1, leave=1)
 class DetectedRise:
     abrupt: bool
     since: float  # Unix seconds
+    before_mm: float
+    now_mm: float
+
+
+@dataclass(frozen=True)
+class LevelChange:
     before_mm: float
     now_mm: float
 
@@ -68,6 +75,7 @@ class RiseDetector:
     noise_mm: float = 0.0  # of one reading
     count: int = 0
     latest: list[float] = field(default_factory=list)
+    had_changed: bool = False  # at the last reading, for the hysteresis of `change`
 
     @property
     def rise(self) -> DetectedRise | None:
@@ -88,6 +96,7 @@ class RiseDetector:
             self.noise_mm = robust_noise_sd(self.steps.levels)
         if self.baseline_mm is not None and len(self.latest) == _LATEST:
             self.lasting.add(self._vote(self.baseline_mm, reading), _AT_ONCE)
+        self.had_changed = self.change is not None
 
     def end_day(self, median_mm: float) -> None:
         if self.day_mm is None and self.baseline_mm is not None and self.rise is None:
@@ -99,6 +108,7 @@ class RiseDetector:
         self.steps = StepAlarm()
         self.lasting.reset()
         self.latest = []
+        self.had_changed = False
 
     @property
     def suggested_mm(self) -> float | None:
@@ -110,13 +120,18 @@ class RiseDetector:
         return _up_to_two_digits(least_mm)
 
     @property
-    def in_doubt(self) -> bool:
-        """The level has doubled, by too little of the allowance to be called wear. Nor is it then steady."""
+    def change(self) -> LevelChange | None:
+        """The level is clearly up, if perhaps by too little to be called wear. Nor is it then steady."""
         if self.baseline_mm is None or not self.latest:
-            return False
+            return None
         now_mm = median(self.latest) if self.day_mm is None else self.day_mm
         least_mm = self._large_mm(self.baseline_mm, _NOTABLE_OF_ALLOWANCE)
-        return now_mm - self.baseline_mm >= max(least_mm, _SIGMAS * self.noise_mm)
+        if allowance_mm := self._allowance_mm():
+            least_mm = min(least_mm, max(BEYOND_WORK_OF_ALLOWANCE * allowance_mm, _LEAST_MM))
+        least_mm = max(least_mm, _SIGMAS * self.noise_mm)
+        if self.had_changed:
+            least_mm *= _HOLD_FRACTION
+        return LevelChange(self.baseline_mm, now_mm) if now_mm - self.baseline_mm >= least_mm else None
 
     def _allowance_mm(self) -> float:
         """0 without a threshold that is above the baseline."""
@@ -129,13 +144,16 @@ class RiseDetector:
         return max((_LARGE - 1) * baseline_mm, of_allowance * self._allowance_mm(), _LEAST_MM)
 
     def _vote(self, baseline_mm: float, reading: Inspected) -> Vote:
-        """A rise lasts if it was large for a whole day, or is twice as large now."""
+        """A rise lasts if it was large for a whole day, or is twice as large now. A cold morning does not end it."""
         outside = reading.measure == "outside"
         # Where a gauge has a threshold, the user has said what is large.
         large_mm = self._large_mm(baseline_mm, _LARGE_OF_ALLOWANCE if outside else 0.0)
         rise_mm = median(self.latest) - baseline_mm
         if rise_mm < _HOLD_FRACTION * large_mm:
-            return Vote(0, 0, reading.time)
+            was_up_all_day = (
+                self.day_mm is not None and self.day_mm - baseline_mm >= _HOLD_FRACTION * large_mm
+            )
+            return Vote(0, _LASTING if was_up_all_day else 0, reading.time)
         all_day = self.day_mm is None or self.day_mm - baseline_mm >= large_mm
         large = rise_mm >= max(large_mm if all_day else 2 * large_mm, _SIGMAS * self.noise_mm)
         return Vote(_LASTING if large else _UP, _LASTING, reading.time)

@@ -78,7 +78,8 @@ class AccuracyWatch:
         self.schedule = InspectionSchedule(config.inspection, work, sections)
         self.assessment = AccuracyAssessment(sections, self._threshold_mm, prior, self._tasks.chain)
         self.tracker = self.assessment.forecaster.tracker
-        if not self.assessment.is_current:
+        self.has_new_settings = not self.assessment.is_current
+        if self.has_new_settings:
             self._rebuild_for_new_settings()
 
     @property

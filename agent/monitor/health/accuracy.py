@@ -20,6 +20,13 @@ class Rise(Fields):
     now_mm: float
 
 
+class Change(Fields):
+    """The error is clearly above this arm's own baseline, whether or not that is wear."""
+
+    before_mm: float
+    now_mm: float
+
+
 class AccuracyHealth(Life):
     mode: str
     every: int
@@ -29,6 +36,7 @@ class AccuracyHealth(Life):
     suggested_threshold_mm: float | None = None  # while there is none, or it is too low
     baseline_mm: float | None = None  # this arm's error when its readings began
     rise: Rise | None = None  # a step; or a lasting rise that came before any forecast
+    change: Change | None = None
     error_mm: float | None = None
     repeatability_mm: float | None = None
     measure: Measure | None = None
@@ -53,6 +61,7 @@ def read(monitor: RobotMonitor, wall: float) -> AccuracyFields:
     life = life_of(watch.remaining(), monitor.work.rate(wall), wall)
     too_low = bool(assessment.crossing and assessment.crossing.too_low)
     rise = assessment.reported_rise()
+    change = assessment.rises.change
     return AccuracyFields(
         inspections=watch.count,
         mix={f"{level:.3g}": share for level, share in watch.tracker.mix().items()},
@@ -68,6 +77,7 @@ def read(monitor: RobotMonitor, wall: float) -> AccuracyFields:
             else None,
             baseline_mm=assessment.rises.baseline_mm,
             rise=Rise(**vars(rise) | {"since": utc(rise.since)}) if rise else None,
+            change=Change(**vars(change)) if change else None,
             error_mm=last and last.error_mm,
             repeatability_mm=last and last.repeatability_mm,
             measure=last and last.measure,
@@ -99,9 +109,13 @@ def _suggestion(threshold_mm: float | None) -> str:
     return f" The readings suggest {threshold_mm:g} mm." if threshold_mm else ""
 
 
+def error_in_words(accuracy: AccuracyHealth) -> str:
+    return "Tracking error" if accuracy.measure == "tracking" else "The measured error"
+
+
 def concerns(arm: AccuracyFields) -> Iterator[Concern]:
     accuracy = arm.accuracy
-    what = "Tracking error" if accuracy.measure == "tracking" else "The measured error"
+    what = error_in_words(accuracy)
     if rise := accuracy.rise:
         change = f"from {rise.before_mm:.2g} to {rise.now_mm:.2g} mm"
         if rise.abrupt:

@@ -4,6 +4,7 @@ import math
 from datetime import datetime
 
 from adapters.timekeeping import DAY_S, HOUR_S, MINUTE_S, past_in_words
+from agent.monitor.health.accuracy import error_in_words
 from agent.monitor.health.joints import JointHealth
 from agent.monitor.health.model import Health
 from agent.monitor.joints.verdicts import not_judged
@@ -33,6 +34,10 @@ def all_clear(arm: Health) -> str:
     if arm.outlook == "steady" and arm.inspections:
         work = f" in {arm.cycles:,} cycles" if arm.cycles else ""
         return f"No sign of wear{work}. That is by its accuracy alone: the joints are not judged."
+    if arm.outlook == "new" and (change := arm.accuracy.change):
+        risen = f"has risen from {change.before_mm:.2g} to {change.now_mm:.2g} mm"
+        doubt = "That may be warmth, a new job or the start of wear, and dates no end: keep it running."
+        return f"{error_in_words(arm.accuracy)} {risen}. {doubt}"
     if earlier := [joint for joint in joints if joint.judged_at and not judged and arm.outlook != "wearing"]:
         hours = min(joint.judged_hours for joint in earlier)
         before = f"They were as usual {_when(arm, earlier)}, after {_duration(hours)} of motion."

@@ -19,7 +19,8 @@ HORIZONS_DAYS = (7, 30, 90)
 _DATES_GO_STALE_S = HOUR_S  # a judgement: dates are shown to the day
 _UNITS: tuple[Unit, ...] = ("seconds", "hours", "cycles")
 
-# "steady": watched long enough, and no sign of wear. "new": not yet watched that long.
+# "steady": watched long enough, and no sign of wear. "new": not yet watched that long, or the error
+# has changed by too little to be called wear.
 Stage = Literal["new", "steady", "wearing", "failed"]
 
 
@@ -101,7 +102,7 @@ def _stage(monitor: RobotMonitor) -> Stage:
     if "wearing" in stages or monitor.joints.worn:
         return "wearing"
     watched = "steady" in stages or monitor.joints.watched
-    return "steady" if watched and not monitor.accuracy.assessment.rises.in_doubt else "new"
+    return "steady" if watched and not monitor.accuracy.assessment.rises.change else "new"
 
 
 def _outlook(parts: Mapping[str, Remaining], stage: Stage, rate: UsageRate, wall: float) -> Outlook:
@@ -146,14 +147,12 @@ class Outlooks:
         parts = parts_of(self._monitor)
         stage = _stage(self._monitor)
         rate = self._monitor.work.rate(wall)
-        inputs = (parts, stage, rate, wall // _DATES_GO_STALE_S)
+        inputs = (parts, stage, rate, self._monitor.services.last, wall // _DATES_GO_STALE_S)
         if self._kept is None or self._kept[0] != inputs:
-            self._kept = (inputs, self._with_horizon(_outlook(parts, stage, rate, wall), parts))
+            self._kept = (inputs, self._with_horizon(_outlook(parts, stage, rate, wall), parts, rate))
         return self._kept[1]
 
-    def _with_horizon(self, outlook: Outlook, parts: Mapping[str, Remaining]) -> Outlook:
+    def _with_horizon(self, outlook: Outlook, parts: Mapping[str, Remaining], rate: UsageRate) -> Outlook:
         """The one change that Health makes to a monitor: its hysteresis is of what users have been told."""
-        left_s = outlook.rul_seconds if outlook.status == "tracking" else None
-        least_s = np.inf if left_s is None or left_s.p05 is None else left_s.p05
-        days = self._monitor.horizon.update(deciding(parts), least_s)
-        return outlook.model_copy(update={"ends_within_days": days})
+        days = self._monitor.horizon.update(parts, rate)
+        return outlook.model_copy(update={"ends_within_days": days if outlook.status == "tracking" else None})

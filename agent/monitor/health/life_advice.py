@@ -10,7 +10,12 @@ from adapters.timekeeping import DAY_S
 from agent.monitor.events import RECALIBRATION
 from agent.monitor.health.model import Health
 from agent.monitor.health.recording import how_to_record
-from agent.monitor.health.values import Concern
+from agent.monitor.health.values import Concern, Urgency
+
+_BY_HORIZON: dict[int, tuple[Urgency, str]] = {
+    7: ("soon", "book a service now"),
+    30: ("plan", "order parts and plan a service"),
+}
 
 
 def concerns(arm: Health) -> Iterator[Concern]:
@@ -20,25 +25,19 @@ def concerns(arm: Health) -> Iterator[Concern]:
     evidence = f" {joint.remarks[0]}" if joint and joint.remarks else ""
     if arm.status == "failed":
         yield Concern("now", cause, _on_failure(arm) + evidence)
-    elif arm.status == "tracking" and arm.failure_chance:
+    elif arm.ends_within_days:
         risk = f"The {part} joint may wear out" if joint else "Accuracy may pass its threshold"
         why = f", as its {joint.limited_by} is rising" if joint and joint.limited_by and not evidence else ""
-        if arm.ends_within_days == 7:
-            yield Concern(
-                "soon", cause, f"{risk} within {_days(arm)} days{why}: book a service now.{evidence}"
-            )
-        elif arm.ends_within_days == 30:
-            yield Concern(
-                "plan",
-                cause,
-                f"{risk} within {_days(arm)} days{why}: order parts and plan a service.{evidence}",
-            )
+        urgency, action = _BY_HORIZON[arm.ends_within_days]
+        yield Concern(urgency, cause, f"{risk} {_when(arm, arm.ends_within_days)}{why}: {action}.{evidence}")
 
 
-def _days(arm: Health) -> int:
-    """The horizon, or p05 where the horizon is only being held."""
-    least_s = arm.rul_seconds and arm.rul_seconds.p05
-    return max(arm.ends_within_days or 0, math.ceil((least_s or 0) / DAY_S))
+def _when(arm: Health, horizon_days: int) -> str:
+    """The horizon, or p05 where the horizon is only being held. An arm that has long stood idle has no date."""
+    if arm.failure_chance is None:
+        return "soon after it is back at work"
+    least_s = arm.rul_seconds.p05 if arm.rul_seconds else None
+    return f"within {max(horizon_days, math.ceil((least_s or 0) / DAY_S))} days"
 
 
 def _on_failure(arm: Health) -> str:

@@ -34,6 +34,43 @@ def test_flat_readings_are_new_and_then_steady_and_never_dated(tmp_path):
 def test_a_clear_rise_that_is_too_small_to_date_is_not_called_steady(tmp_path):
     now = Gauged(tmp_path, 2.0, every_s=1.0).read(0.01 * np.arange(1, 41))
     assert (now.outlook, now.status, now.urgency) == ("new", "learning", "none")
+    assert now.advice.startswith("The measured error has risen from 0.0")
+
+
+def test_an_arm_that_was_fine_says_that_its_error_has_changed_until_it_is_well_back(tmp_path):
+    arm = Gauged(tmp_path, every_s=DAY_S)
+    assert arm.read([0.05] * 30).advice.startswith("No sign of wear")
+    for now in (arm.read([0.07, 0.09, 0.11, 0.13], 0), arm.restart(), arm.read([0.11, 0.11], 0)):
+        assert (now.outlook, now.urgency) == ("new", "none")
+        assert now.advice.startswith(f"The measured error has risen from 0.05 to {now.accuracy.error_mm} mm.")
+    back = arm.read([0.06] * 2)
+    assert (back.outlook, back.accuracy.change) == ("steady", None)
+
+
+def test_an_error_that_stopped_half_way_loses_its_date_and_gets_no_all_clear(tmp_path):
+    arm = Gauged(tmp_path, every_s=DAY_S)
+    assert arm.read([0.3] * 20 + [*np.linspace(0.3, 0.4, 50)]).status == "tracking"
+    now = arm.read([0.4] * 100)
+    assert (now.status, now.urgency, now.outlook) == ("learning", "none", "new")
+    assert (now.accuracy.change.before_mm, now.accuracy.change.now_mm) == pytest.approx((0.3, 0.4), abs=0.01)
+
+
+def test_a_held_urgency_goes_with_a_service_or_a_new_threshold_and_returns_with_an_undo(tmp_path):
+    arm = Gauged(tmp_path, every_s=DAY_S / 2)
+    assert arm.read(np.linspace(0.1, 0.42, 60)).urgency == "soon"
+    held = arm.read([0.36] * 20)
+    assert (held.ends_within_days, arm.restart().ends_within_days) == (7, 7)
+    assert held.rul_seconds.p05 > 7 * DAY_S
+    assert (arm.do("renew").urgency, arm.restart().urgency) == ("none", "none")
+    assert arm.do("undo").ends_within_days == 7
+    assert arm.restart(0.55).ends_within_days == 30
+
+
+def test_a_cold_morning_does_not_end_a_lasting_rise(tmp_path):
+    arm = Gauged(tmp_path, None, every_s=2 * 3600.0)
+    assert arm.read([0.1] * 24 + [*np.linspace(0.1, 0.22, 96)] + [0.22] * 24).cause == "accuracy-rise"
+    assert arm.read([0.14] * 4).cause == "accuracy-rise"
+    assert arm.read([0.14] * 12).urgency == "none"
 
 
 def test_a_first_mornings_warm_up_is_no_wear_also_after_a_recalibration(tmp_path):

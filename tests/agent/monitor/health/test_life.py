@@ -10,7 +10,7 @@ from agent.monitor.events import Service
 from agent.monitor.health.life import arm_outlook
 from agent.monitor.health.snapshot import Snapshots
 from agent.monitor.health.stops import StoredStops
-from agent.monitor.remaining import HorizonAlarm, Remaining
+from agent.monitor.remaining import Remaining
 from agent.monitor.work.usage import UsageRate
 from agent.prognostics.passage.forecast import Forecast
 from tests.support.motion import EPOCH, at, health, monitor, mqtt_monitor, wear
@@ -98,13 +98,6 @@ def test_a_failures_advice_names_the_button_and_a_command_that_can_be_pasted():
     assert shlex.split(command) == ["cobotwatch", "service", "--robot", "Bob's cell", "--recalibrated"]
 
 
-def test_a_horizon_is_held_while_the_end_stays_near_and_let_go_with_a_service():
-    alarm = HorizonAlarm()
-    days = [alarm.update(["elbow", "base"], p05 * DAY_S) for p05 in (40, 29, 40, 6, 9, 35, 130, 6)]
-    assert days == [None, 30, 30, 7, 7, 30, None, 7]
-    assert alarm.update(["base"], 40 * DAY_S) is None
-
-
 def test_an_urgency_that_is_only_held_says_how_long_is_really_left(monkeypatch):
     watcher = mqtt_monitor()
     monkeypatch.setattr(watcher.work, "rate", lambda wall: UsageRate(100 / DAY_S, None, None))
@@ -113,3 +106,14 @@ def test_an_urgency_that_is_only_held_says_how_long_is_really_left(monkeypatch):
             watcher.accuracy, "remaining", lambda mix=None, end=cycles: evenly_within(end, "cycles")
         )
         assert f"within {days} days: book a service now" in health(watcher).advice
+
+
+def test_the_urgency_outlasts_a_shutdown_in_which_there_are_no_dates():
+    watcher = mqtt_monitor()
+    for number in range(1, 81):
+        watcher.take(Inspection(50 * number, 0.01 * number), at(DAY_S / 4 * number))
+    working = health(watcher, seconds=20 * DAY_S)
+    idle = health(watcher, seconds=50 * DAY_S)
+    assert (working.urgency, idle.urgency, idle.cause) == ("soon", "soon", "life:accuracy")
+    assert (idle.end_dates, idle.rul) == (None, working.rul)
+    assert idle.advice == "Accuracy may pass its threshold soon after it is back at work: book a service now."
