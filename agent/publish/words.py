@@ -116,6 +116,8 @@ def badge(health: Health) -> tuple[str, str]:
         return "fine", "✓ Fine"
     if health.outlook == "wearing" or health.status == "tracking":
         return "learning", "… Wearing"
+    if health.accuracy.change and not health.cause:
+        return "learning", "… Changed"
     if health.outlook == "steady" or health.cause or _is_no_longer_judged(health):
         return "unknown", _NOT_JUDGED
     return "learning", _LEARNING
@@ -145,7 +147,8 @@ def time_left(life: Life) -> str | None:
 
 def outlook(health: Health) -> str:
     """The time left. Whether there is wear is for the advice to say."""
-    return time_left(health) or _BY_OUTLOOK.get(health.outlook, "Failed")
+    stage = "steady" if health.outlook == "new" and health.accuracy.change else health.outlook
+    return time_left(health) or _BY_OUTLOOK.get(stage, "Failed")
 
 
 def action(done: Service) -> str:

@@ -37,7 +37,7 @@ METRICS = (
     ),
     one(
         "rul_horizon_seconds",
-        "The horizon of 30 or 7 days that the earliest end has come within, held until it is far outside.",
+        "The horizon of 30 or 7 days that the earliest end has come within, held while the wear stands.",
         lambda h: h.ends_within_days,
         DAY_S,
     ),

@@ -7,9 +7,11 @@ import pytest
 from rich.console import Console
 
 from agent.cli.text.health_table import health_table
+from agent.monitor.health.accuracy import Change
 from agent.monitor.health.advice import advise
+from agent.monitor.health.all_clear import all_clear
 from agent.monitor.health.joints import JointHealth, SignHealth
-from agent.publish import signs
+from agent.publish import signs, words
 from agent.publish.fleet import AgentStatus
 from agent.publish.rendering import render
 from tests.support.motion import health, monitor
@@ -88,6 +90,17 @@ def test_the_fleet_gives_no_all_clear_that_the_advice_does_not(case):
     html = page([advised(**case)])
     assert "1 arm, 1 not judged" in html
     assert not re.search("Fine|No sign of wear|nothing to act on", html)
+
+
+def test_an_arm_whose_error_has_changed_is_not_shown_as_still_learning():
+    made = arm("a", 1.0, baseline_progress=0.5)
+    changed = made.accuracy.model_copy(update={"change": Change(before_mm=0.1, now_mm=0.2)})
+    made = made.model_copy(update={"accuracy": changed})
+    html = page([made.model_copy(update={"advice": all_clear(made), "urgency": "none", "cause": None})])
+    assert "… Changed" in html
+    assert "has risen from 0.1 to 0.2 mm" in html
+    assert not re.search("Learning|Not known yet|1 not judged", html)
+    assert words.outlook(made) == "No date"
 
 
 def test_a_joint_with_a_remark_is_worth_a_look():
