@@ -11,6 +11,9 @@ from agent.prognostics.passage.first_passage import failed
 from agent.prognostics.passage.forecast import Forecast
 
 _HIGH = 2  # the level of a sign's alarm
+# Only the fall of these signs shows that a joint is less worn than it seemed. A new job can halve a worn joint's
+# ripple or stress, so an urgency that rests on those stays for as long as their date does.
+_ALIKE_ON_EVERY_JOB = ("friction", "heat")
 
 
 @dataclass(frozen=True)
@@ -67,8 +70,8 @@ def end_of(joint: JointState, stress_limit: float | None) -> JointEnd | None:
     if not ends:
         return None
     soonest = min(ends, key=lambda end: end.forecast.p05)
-    # The joint is as worn as its worst sign, so it does not seem to mend when another sign takes the lead.
-    used = max(end.forecast.used for end in ends)
+    # It does not depend on which sign is soonest, or the joint would seem to mend when another takes the lead.
+    used = max((end.forecast.used for end in ends if end.sign in _ALIKE_ON_EVERY_JOB), default=0.0)
     return replace(soonest, forecast=replace(soonest.forecast, used=used))
 
 
