@@ -77,6 +77,7 @@ def run(
     from agent.daemon import agent, systemd
 
     memory.freeze_imports()
+    memory.keep_scratch_memory()
     try:
         asyncio.run(agent.run(settings))
     except InputError as error:
