@@ -190,7 +190,14 @@ def _early_rise(joint: JointState) -> Iterator[SignFinding]:
 
 def unjudged_notes(names: Sequence[str], verdicts: Sequence[JointVerdict]) -> Iterator[str]:
     """That a baseline is being learnt, or that the whole motion is left out, is said elsewhere."""
-    told: tuple[UnknownBecause, ...] = ("still", "changing", "outside-force", "unusual-work", "vibration")
+    told: tuple[UnknownBecause, ...] = (
+        "still",
+        "changing",
+        "outside-force",
+        "unusual-work",
+        "new-job",
+        "vibration",
+    )
     for sign in KINDS:
         reasons = {"friction": told, "stress": told[1:]}.get(sign, ("new-job",))
         found = [

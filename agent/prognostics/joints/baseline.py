@@ -11,6 +11,8 @@ reading, less the rise that the joint had by then.
 - On a new job it is measured from the level, and is uncertain by the spread of the offsets.
 - The level is a Kalman filter over the anchors. It takes each job once, so it weighs jobs and not minutes, and it is
   told of the rise, so it does not creep after wear.
+- A large rise that comes with a new job, and is too uncertain to count, is *excused*: the anchor takes it in, and
+  remembers it, so that the joint is not then called usual.
 - Only running-in lowers the baseline: a fall that takes days.
 """
 
@@ -68,6 +70,7 @@ class Anchor:
     reading: float
     covariates: list[float]
     error: tuple[float, float] = (0.0, 0.0)  # of a reading that waits for an anchor: see `Baseline.learn`
+    excused: float = 0.0  # of a job's anchor: a rise that came with the job, and was too uncertain to count
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,7 @@ class Expected:
     reading: float  # of a healthy joint at this work
     sd: float  # how uncertain that is
     known_job: bool
+    excused: float = 0.0  # as its anchor's
 
 
 @dataclass
@@ -100,7 +104,7 @@ class Baseline:
         effect, sd = response.effect(covariates, source.covariates)
         if anchor is None:
             sd = math.sqrt(sd**2 + self.level_variance + response.job_sd**2)
-        return Expected(source.reading + effect + self.run_in, sd, anchor is not None)
+        return Expected(source.reading + effect + self.run_in, sd, anchor is not None, source.excused)
 
     def learn(
         self,
@@ -140,8 +144,10 @@ class Baseline:
         reading = float(np.median(readings)) - self.run_in
         self.waiting = [each for each in self.waiting if not any(each is taken for taken in alike)]
         error, error_sd = np.median([each.error for each in alike], axis=0).tolist()
-        self._weigh_job(reading - error, covariates, response, step, error_sd)
-        self.anchors = [*self.anchors, _anchor(reading - self.rise, covariates)][-_MOST_ANCHORS:]
+        offset = self._weigh_job(reading - error, covariates, response, step, error_sd)
+        anchor = _anchor(reading - self.rise, covariates)
+        anchor.excused = round(offset, 4) if offset > step else 0.0
+        self.anchors = [*self.anchors, anchor][-_MOST_ANCHORS:]
 
     def start_at(self, reading: float, covariates: Covariates, response: Response) -> None:
         """Begin with a healthy level that is known from elsewhere."""
@@ -152,6 +158,7 @@ class Baseline:
         """That much of a rise is healthy from now on, on every job."""
         for anchor in filter(None, (self.level, *self.anchors)):
             anchor.reading += rise + self.run_in
+            anchor.excused = 0.0
         self.rise = 0.0
         self.run_in = 0.0
         self.slow_rise = 0.0
@@ -166,31 +173,33 @@ class Baseline:
 
     def _weigh_job(
         self, reading: float, covariates: list[float], response: Response, step: float, error_sd: float
-    ) -> None:
+    ) -> float:
         """Shares a new job's surprise (its innovation) out among the level, the rise and the job's own offset.
 
         A surprise beyond the gate is a step in the joint itself. `online.change_point` could not tell that: it looks
-        at one series, and this is the first reading of a job.
+        at one series, and this is the first reading of a job. It gives the part that was not taken for a rise.
         """
         if self.level is None:
             self.start_at(reading - self.rise, covariates, response)
             self.level_variance += error_sd**2
-            return
+            return 0.0
         effect, effect_sd = response.effect(covariates, self.level.covariates)
         surprise = reading - (self.level.reading + effect + self.rise)
         variance = self.level_variance + response.job_sd**2 + effect_sd**2 + error_sd**2
         if abs(surprise) > max(step, SIGMAS * math.sqrt(variance)):
             self.rise += surprise
-            return
+            return 0.0
         settled = self.level_variance < response.job_sd**2 / _JOBS_IN_THE_LEVEL
         gain = 0.0 if settled else self.level_variance / variance
-        self.rise += _RISE_GAIN * response.job_sd**2 / variance * surprise
+        risen = _RISE_GAIN * response.job_sd**2 / variance * surprise
+        self.rise += risen
         self.level_variance *= 1 - gain
         # The level is restated at the mean of the jobs' covariates, where the response's errors matter least.
         before = np.where(np.isnan(self.level.covariates), covariates, self.level.covariates)
         after = (before + gain * np.nan_to_num(covariates - before)).tolist()
         moved = response.effect(after, self.level.covariates)[0]
         self.level = _anchor(self.level.reading + moved + gain * surprise, after)
+        return surprise - risen
 
     def _anchor_of(self, covariates: Covariates, response: Response) -> Anchor | None:
         distances = _distances(self.anchors, covariates, response)

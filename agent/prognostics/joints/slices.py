@@ -32,6 +32,11 @@ class Slicing:
         """Of each joint's `used` rows."""
         return _sums(values * self.used, self.rows_each) / _sums(self.used, self.rows_each)
 
+    def deviations(self, values: Floats) -> Floats:
+        """By row: from its slice's mean, and 0 for a row that is not `used`."""
+        deviations: Floats = (values - self.to_rows(self.means(values))) * self.used
+        return deviations
+
     def plain_means(self, values: Floats) -> Floats:
         """Of all rows, for what belongs to the whole arm."""
         return _sums(values, self.rows_each) / self.rows_each

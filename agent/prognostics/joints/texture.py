@@ -17,8 +17,8 @@ from agent.prognostics.joints.slices import Slicing
 
 ANGLE_BINS = 72  # of a profile: five degrees each
 # The share of a joint's jitter above which it is put down to vibration. Ripple or stress that was added to a real
-# UR10e's joint read up to 0.14, and a simulated tool that shook a joint past its ripple's limit 0.30 or more.
-NOT_ITS_OWN = 0.25
+# UR10e's joint read up to 0.26, and a simulated tool that shook a joint past its ripple's limit 0.6 or more.
+NOT_ITS_OWN = 0.4
 
 # Judgements, with which `benchmarks.signs` was measured.
 _FEWEST_AT_AN_ANGLE = 2  # rows, each way
@@ -56,16 +56,16 @@ def erratic_friction(torque: Floats, slices: Slicing, used: Mask) -> Floats:
     return np.where(count > 0, np.sqrt(variance), np.nan)
 
 
-def vibration_shares(residual_steps: Floats, target_steps: Floats, friction: Floats) -> Floats:
+def vibration_shares(residual_jitter: Floats, target_jitter: Floats, friction: Floats) -> Floats:
     """(joints,): how much of each joint's jitter the other joints' jitter, and that of its own target, explain.
 
-    A step is the change from one sample to the next, and `friction` is (joints,). It is a ridge regression, whose
+    Jitter is what a high-pass filter leaves, and `friction` is (joints,). It is a ridge regression, whose
     penalty keeps the faint echo of a worn joint in its neighbours from explaining that joint. A smaller joint has a
     shorter lever to the tool, so less of an echo is asked of it.
     """
-    joints = residual_steps.shape[1]
-    steps = np.hstack([residual_steps, target_steps])
-    sums = steps.T @ steps
+    joints = residual_jitter.shape[1]
+    jitter = np.hstack([residual_jitter, target_jitter])
+    sums = jitter.T @ jitter
     # Row j lists joint j's predictors: every residual, with its own target in the place of its own.
     predictors = np.arange(joints) + joints * np.eye(joints, dtype=int)
     own = np.diag(sums)[:joints] + 1e-12
@@ -74,5 +74,5 @@ def vibration_shares(residual_steps: Floats, target_steps: Floats, friction: Flo
     least_echo = _LEAST_ECHO * np.minimum(friction / friction[:, None], 1.0)
     penalty = (least_echo**2 * own[:, None])[:, :, None] * np.eye(joints)
     slopes = np.linalg.solve(squares + penalty, products[:, :, None])[:, :, 0]
-    shares: Floats = (slopes * products).sum(axis=1) / own - _BY_CHANCE * joints / len(steps)
+    shares: Floats = (slopes * products).sum(axis=1) / own - _BY_CHANCE * joints / len(jitter)
     return shares

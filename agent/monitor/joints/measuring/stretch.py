@@ -178,9 +178,7 @@ class StretchReader:
             speed_rad_s=np.abs(rows.qd).mean(axis=0),
             temperature_c=known_median(rows.temperature_c[:: slices.rows_each]),
             stress=stress,
-            vibration=texture.vibration_shares(
-                scale * rows.residual_step_a, scale * rows.target_step_a, motion.nominal
-            ),
+            vibration=_vibration(fit),
             nm_per_a=self.nm_per_a,
         )
 
@@ -206,6 +204,18 @@ class _Leftover:
         self.erratic = texture.erratic_friction(torque_a, slices, used_slices)
         self.fast = ripple.fast_spectra(torque_a, q, rows.qd, slices, with_angle)
         self.slow = ripple.slow_spectra(torque_a, q, rows.qd, with_angle, self.erratic)
+
+
+def _vibration(fit: _FittedStretch) -> Floats:
+    """Steps from one sample to the next show a buzz best, and deviations within a slice show a slow shake."""
+    rows = fit.rows
+    steps = (rows.residual_step_a, rows.target_step_a)
+    deviations = (fit.slices.deviations(rows.actual_a - rows.target_a), fit.slices.deviations(rows.target_a))
+    shares = [
+        texture.vibration_shares(fit.scale * residual, fit.scale * target, fit.motion.nominal)
+        for residual, target in (steps, deviations)
+    ]
+    return np.maximum(*shares)
 
 
 def _like_a_load(rows: Rows, slices: Slicing, weights: Weights | None, down: Floats) -> list[Floats]:

@@ -24,6 +24,7 @@ from agent.monitor.joints.signs.judgement import (
     UnknownBecause,
     judge_factor,
     unless_blind,
+    unless_excused,
     widening,
 )
 from agent.monitor.joints.signs.period import Period
@@ -68,6 +69,7 @@ def _judge(
         risen = judge_factor(unit, value, rise.net, rise.sd, times)
         limit = math.log(period.limits.friction_raised)
         friction = unless_blind(risen, limit, rise.sd, because)
+        friction = unless_excused(friction, rise.net, limit, rise.expected)
         # What was put down to the force may have been wear after all.
         may_be_over = rise.net + MARGIN_SIGMAS * rise.force_sd > limit
         if period.under_force and may_be_over and not risen.over:

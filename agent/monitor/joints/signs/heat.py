@@ -11,6 +11,7 @@ from agent.monitor.joints.signs.judgement import (
     Result,
     Unjudged,
     unless_blind,
+    unless_excused,
     widening,
 )
 from agent.monitor.joints.signs.period import Period
@@ -45,7 +46,8 @@ def follow(joints: list[JointState], period: Period, *, learn: bool) -> list[dic
         set_limits = (expected.reading + limit, expected.reading + period.limits.heat_high_c)
         limits = tuple(each + widening(limit, expected.sd) for each in set_limits)
         judgement = Judgement("C", value, expected.reading, set_limits, limits)
-        results.append(unless_blind(judgement, limit, expected.sd, "unusual-work"))
+        result = unless_blind(judgement, limit, expected.sd, "unusual-work")
+        results.append(unless_excused(result, value - expected.reading, limit, expected))
     if learn:
         _learn(joints, period)
     return [{"heat": result} for result in results]

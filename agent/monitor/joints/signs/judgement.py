@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from agent.prognostics.joints.baseline import SIGMAS
+from agent.prognostics.joints.baseline import SIGMAS, Expected
 from agent.prognostics.online.debounce import Vote, vote
 
 UnknownBecause = Literal[
@@ -90,6 +90,14 @@ def unless_blind(judgement: Judgement, limit: float, sd: float, because: Unknown
     """
     in_doubt = SIGMAS * sd > _BLIND_AT * limit or judgement.value > judgement.set_limits[0]
     return Unjudged(because) if in_doubt and not judgement.over else judgement
+
+
+def unless_excused(result: Result, rise: float, limit: float, expected: Expected) -> Result:
+    """No all-clear for a sign that would be over its limit but for a rise that was put down to this job."""
+    is_usual = isinstance(result, Judgement) and not result.over
+    return (
+        Unjudged("new-job") if is_usual and rise + expected.excused > limit and expected.excused else result
+    )
 
 
 def judge_factor(unit: str, value: float, rise: float, sd: float, times: tuple[float, float]) -> Judgement:

@@ -17,6 +17,7 @@ from agent.monitor.joints.signs.judgement import (
     Unjudged,
     judge_factor,
     unless_blind,
+    unless_excused,
 )
 from agent.monitor.joints.signs.period import Period
 from agent.monitor.joints.signs.state import JointState
@@ -49,7 +50,8 @@ def follow(joints: list[JointState], period: Period, *, learn: bool) -> list[dic
             results.append(Unjudged("vibration"))
         else:
             judgement = judge_factor("", float(reading.stress[index]), rise, usual.sd, times)
-            results.append(unless_blind(judgement, limit, usual.sd, "unusual-work"))
+            result = unless_blind(judgement, limit, usual.sd, "unusual-work")
+            results.append(unless_excused(result, rise, limit, usual))
     if learn:
         _learn(joints, results, period)
     return [{"stress": result} for result in results]

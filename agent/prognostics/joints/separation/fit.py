@@ -16,7 +16,6 @@ from agent.prognostics.joints.separation.model import (
     LEVER_M,
     NOISE_AT_REST,
     NOISE_TURNING,
-    RUBBING_N,
     SENSOR_GAIN_SD,
     Motion,
 )
@@ -48,17 +47,17 @@ class Separated:
 
 
 def separate(motion: Motion) -> Separated:
-    """A sensor is first trusted to tell all of the rubbing. If the joints contradict it, the fit is made again."""
+    """A sensor is first trusted to tell of every force. If the joints contradict it, the fit is made again."""
     if motion.sensor is not None and motion.sensor.std(axis=0)[:3].min() > _FROZEN_N:
-        found = _fit(motion, SENSOR_GAIN_SD * RUBBING_N)
+        found = _fit(motion, sensor_trusted=True)
         if abs(found.sensor_gain - 1) < 2 * SENSOR_GAIN_SD and found.passing_share < _CONTRADICTED:
             return found
-    return _fit(motion, RUBBING_N)
+    return _fit(motion, sensor_trusted=False)
 
 
-def _fit(motion: Motion, rubbing_n: float) -> Separated:
+def _fit(motion: Motion, *, sensor_trusted: bool) -> Separated:
     noise = motion.nominal * np.where(motion.direction == 0, NOISE_AT_REST, NOISE_TURNING)
-    design, prior_mean, prior_sd = regressors(motion, noise, rubbing_n)
+    design, prior_mean, prior_sd = regressors(motion, noise, sensor_trusted=sensor_trusted)
     # From here on, each torque is in units of its own noise.
     design /= noise[:, :, None]
     residual = motion.residual / noise

@@ -31,14 +31,17 @@ _LOAD_GAIN_SD = 0.04
 # Judgements.
 _CLUSTERING_ROUNDS = 3
 _BEARING_JOINTS = 3  # on a floor: the shoulder, the elbow and wrist 1
-_LEAST_PART_SD_N = 0.1
+_LEAST_UNSENSED_PART_N = 15.0  # friction that grows with the load can look like a part of this weight
 _RESTING_M_S = 0.01
 
 _Group = tuple[Floats, float, Floats | float]  # columns (slices, joints, n), and their prior's mean and sd
 
 
-def regressors(motion: Motion, noise: Floats, rubbing_n: float) -> tuple[Floats, Floats, Floats]:
-    """The design (slices, joints, terms), and the means and standard deviations of the terms' priors."""
+def regressors(motion: Motion, noise: Floats, *, sensor_trusted: bool) -> tuple[Floats, Floats, Floats]:
+    """The design (slices, joints, terms), and the means and standard deviations of the terms' priors.
+
+    A sensor that is trusted leaves little room for forces that it does not tell of.
+    """
     direction = motion.direction
     nominal = motion.nominal
     load = np.abs(motion.load)
@@ -53,8 +56,10 @@ def regressors(motion: Motion, noise: Floats, rubbing_n: float) -> tuple[Floats,
     ]
     groups = [(column[:, :, None] * each_joint, mean, sd) for column, mean, sd in own]
     if motion.jacobian is not None and motion.down is not None:
+        rubbing_n = SENSOR_GAIN_SD * RUBBING_N if sensor_trusted else RUBBING_N
+        least_part_n = _LEAST_UNSENSED_PART_N if sensor_trusted else 0.0
         groups += _force_regressors(motion.jacobian, motion.down, motion.speed, rubbing_n)
-        groups += _part_regressors(motion, motion.jacobian, motion.down, noise)
+        groups += _part_regressors(motion, motion.jacobian, motion.down, noise, least_part_n)
         if motion.sensor is not None:
             groups += _sensor_regressors(motion.jacobian, motion.sensor)
     design = np.concatenate([columns for columns, _, _ in groups], axis=2)
@@ -76,7 +81,9 @@ def _force_regressors(jacobian: Jacobian, down: Floats, speed: Floats, rubbing_n
     ]
 
 
-def _part_regressors(motion: Motion, jacobian: Jacobian, down: Floats, noise: Floats) -> list[_Group]:
+def _part_regressors(
+    motion: Motion, jacobian: Jacobian, down: Floats, noise: Floats, least_n: float
+) -> list[_Group]:
     """A part that is picked up and put down, or a press that comes and goes: one weight, in some of the slices.
 
     Which slices is settled beforehand, by splitting their apparent weights into two clusters (k-means). Left to the
@@ -105,8 +112,10 @@ def _part_regressors(motion: Motion, jacobian: Jacobian, down: Floats, noise: Fl
     if motion.sensor is not None:  # only what the sensor does not tell
         sensed_n = motion.sensor[:, :3] @ down
         step_n -= float(np.clip(sensed_n[held].mean() - sensed_n[~held].mean(), 0.0, step_n))
+    if step_n <= least_n:
+        return []
     in_hand = (held - held.mean())[:, None, None]
-    sd_n = 2 * step_n + _LEAST_PART_SD_N
+    sd_n = 2 * step_n
     return [
         (in_hand * lever[:, :, None], 0.0, sd_n),
         (in_hand * _off_axis(jacobian, down), 0.0, sd_n * LEVER_M / 2),

@@ -84,12 +84,12 @@ def _signs(by_grid: dict[Grid, Result], seen: JointPeriod) -> dict[str, Result]:
     if (isinstance(slow, Judgement) or slow == _MAY_BE_THE_JOBS) and not _is_over(spot):
         # Where both see one line, the slow spectrum has the better estimate of it.
         ripple = slow if _is_over(slow) else max(ripple, slow, key=_nearness)
-    # At a steady speed, a tool that shakes in time also repeats with the angle.
-    shakes = seen.period.reading.vibration[seen.index] > NOT_ITS_OWN
-    if shakes and _nearness(ripple) > CLEAR_FRACTION:
-        ripple = _VIBRATION
     erratic = Unjudged("other-sign") if _is_over(ripple) or _is_over(spot) else by_grid[ERRATIC]
-    return {"ripple": _in_nm(ripple, seen), "tight-spot": _in_nm(spot, seen), "erratic": erratic}
+    signs = {"ripple": _in_nm(ripple, seen), "tight-spot": _in_nm(spot, seen), "erratic": erratic}
+    # At a steady speed, a tool that shakes in time also repeats with the angle.
+    if seen.period.reading.vibration[seen.index] > NOT_ITS_OWN:
+        signs |= {name: _VIBRATION for name, result in signs.items() if _nearness(result) >= CLEAR_FRACTION}
+    return signs
 
 
 def _nearness(result: Result) -> float:
@@ -111,7 +111,7 @@ def _in_nm(result: Result, seen: JointPeriod) -> Result:
 def _is_as_usual(joint: JointState, signs: dict[str, Result]) -> bool:
     """Only then is it learnt from, so that a fault cannot enter a cell that is new."""
     is_up = any(_is_over(result) or joint.level_of(name) for name, result in signs.items())
-    return not is_up and signs["ripple"] != _VIBRATION
+    return not is_up and _VIBRATION not in signs.values()
 
 
 def _learn(by_grid: dict[Grid, Result], seen: JointPeriod) -> None:
