@@ -18,6 +18,7 @@ class Reading:
     seconds: float
     period_s: float  # of the samples
     has_sensor: bool
+    sensor_trusted: bool  # the joints bear it out
     forces: tuple[Forces, ...]  # at the tool; none where the arm's geometry is not known
 
     # While the joint turns.
@@ -84,6 +85,7 @@ def median_of(readings: Sequence[Reading]) -> Reading:
         seconds=sum(each.seconds for each in readings),
         period_s=readings[-1].period_s,
         has_sensor=readings[-1].has_sensor,
+        sensor_trusted=2 * sum(each.sensor_trusted for each in readings) > len(readings),
         forces=tuple(forces for each in readings for forces in each.forces),
         **medians,
     )

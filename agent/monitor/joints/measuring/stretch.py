@@ -157,6 +157,7 @@ class StretchReader:
             seconds=len(rows.qd) * rows.row_s,
             period_s=rows.period_s,
             has_sensor=motion.sensor is not None,
+            sensor_trusted=not np.isnan(separated.sensor_gain),
             forces=_forces(separated, fit.weights, rows.declared_kg, self._constants.least_payload_error_kg),
             turning_s=turning_s * turned,
             friction_a=friction_a,

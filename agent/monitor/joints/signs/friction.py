@@ -61,6 +61,10 @@ def _judge(
             turned = not math.isnan(period.reading.friction_a[index])
             results.append(dict.fromkeys(SIGNS, Unjudged("learning" if turned else "still")))
             continue
+        # Work that drags on the tool can drive a joint, which then seems to have lost its friction.
+        if period.unsensed_pressing_n and rise.net < math.log(1 - period.limits.friction_drop):
+            results.append(dict.fromkeys(SIGNS, Unjudged("outside-force")))
+            continue
         because: UnknownBecause = "outside-force" if period.under_force else "unusual-work"
         if rise.seen.noise_sd > max(rise.force_sd, rise.expected.sd):
             because = "still"

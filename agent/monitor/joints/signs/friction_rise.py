@@ -21,7 +21,7 @@ from agent.prognostics.arrays import Floats
 from agent.prognostics.joints.attribution import force_shares
 from agent.prognostics.joints.baseline import Expected
 from agent.prognostics.joints.friction_model import FrictionCovariates
-from agent.prognostics.joints.separation import reading_sd
+from agent.prognostics.joints.separation import RUBBING_N, reading_sd
 
 # Judgements, but for those with a source. Where more may be shared, wear in all joints at once shows later.
 _MOST_SHARED = math.log(1.1)
@@ -157,6 +157,8 @@ def covariates_of(reading: Reading, index: int, force_n: float) -> FrictionCovar
 def relative_covariance(period: Period) -> Floats:
     """Of the errors that a force may have left, in units of each joint's friction."""
     reading = period.reading
-    unsensed = period.force is not None and period.force.kind == "pressing" and not reading.has_sensor
-    scale = (_UNSENSED_CONTACT if unsensed else 1.0) / reading.friction_a
+    scale = 1 / reading.friction_a
+    if pressing_n := period.unsensed_pressing_n:
+        # Work that is pressed on can drag as hard as it is pressed.
+        scale *= max(_UNSENSED_CONTACT, pressing_n / RUBBING_N)
     return reading.force_covariance * np.outer(scale, scale)

@@ -37,6 +37,13 @@ class Period:
     def under_force(self) -> bool:
         return self.force is not None and self.force.kind != "none"
 
+    @property
+    def unsensed_pressing_n(self) -> float:
+        """The mean force with which the tool presses on work, if no sensor tells of it."""
+        if self.force is None or self.force.kind != "pressing" or self.reading.sensor_trusted:
+            return 0.0
+        return self.force.typical_n * self.force.share
+
 
 def force_in(readings: Sequence[Reading], constants: ArmConstants) -> OutsideForce | None:
     """None where the arm's geometry is not known."""

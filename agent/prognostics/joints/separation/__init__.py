@@ -12,7 +12,7 @@ where J is the Jacobian, and a *slice* is a fifth of a second.
 - Model error is an offset and a gain on the joint's load.
 - The regular force has regressors: a steady force and moment, a weight off the flange's axis, a part that comes and
   goes, rubbing against the tool's motion, and what the force sensor reads, with a gain near 1. The sensor's offset
-  falls to the steady force. A sensor that is frozen or wild explains nothing, and so does no harm.
+  falls to the steady force. A sensor that is frozen, or that the joints contradict, is left out.
 - The passing force is noise. Each slice belongs to one component of the mixture: nothing acts on the tool; a weight
   comes or goes; some other contact; or one joint alone is off, as at a pit in its gear. Generalised least squares
   then trusts a slice only in the directions that its component leaves quiet.
@@ -29,6 +29,6 @@ Torques are in Nm. Arrays are (slices, joints) unless a comment says otherwise.
 """
 
 from agent.prognostics.joints.separation.fit import Separated, separate
-from agent.prognostics.joints.separation.model import Motion, reading_sd, turning_mean
+from agent.prognostics.joints.separation.model import RUBBING_N, Motion, reading_sd, turning_mean
 
-__all__ = ["Motion", "Separated", "reading_sd", "separate", "turning_mean"]
+__all__ = ["RUBBING_N", "Motion", "Separated", "reading_sd", "separate", "turning_mean"]

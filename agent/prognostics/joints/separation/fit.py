@@ -4,7 +4,7 @@ Torques are in Nm. Arrays are (slices, joints) unless a comment says otherwise.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from agent.prognostics.joints.separation.model import (
     LEVER_M,
     NOISE_AT_REST,
     NOISE_TURNING,
-    SENSOR_GAIN_SD,
     Motion,
 )
 from agent.prognostics.joints.separation.regressors import OWN_TERMS, regressors
@@ -26,6 +25,7 @@ _MOST_ROUNDS = 6
 _SETTLED = 0.03  # the share of slices that still change their component
 _FORCE_RANGE_N = 200.0  # of all forces together: it only steadies the solution near a singular pose
 _FROZEN_N = 0.005  # a working sensor has noise of 0.1 N or more in each sample
+_LEAST_GAIN = 0.3  # a wild sensor has 0, and one that also feels the payload's inertia about 0.5
 _CONTRADICTED = 0.05  # the share of slices with a force that the sensor has missed
 
 
@@ -42,22 +42,22 @@ class Separated:
     contact: Floats  # (slices,): the chance of a passing force that is no weight
     force_n: Floats | None  # (slices, 3): that force, in the base's axes
     weight_sd: float  # the standard error of its mean downward part
-    sensor_gain: float  # NaN without a sensor
+    sensor_gain: float  # NaN without a sensor that is trusted
     passing_share: float  # of the slices, in which a force acts that no regressor explains
 
 
 def separate(motion: Motion) -> Separated:
-    """A sensor is first trusted to tell of every force. If the joints contradict it, the fit is made again."""
+    """A sensor is first trusted to tell of every force. If the joints contradict it, the fit is made without it."""
     if motion.sensor is not None and motion.sensor.std(axis=0)[:3].min() > _FROZEN_N:
-        found = _fit(motion, sensor_trusted=True)
-        if abs(found.sensor_gain - 1) < 2 * SENSOR_GAIN_SD and found.passing_share < _CONTRADICTED:
+        found = _fit(motion)
+        if found.sensor_gain > _LEAST_GAIN and found.passing_share < _CONTRADICTED:
             return found
-    return _fit(motion, sensor_trusted=False)
+    return _fit(replace(motion, sensor=None))
 
 
-def _fit(motion: Motion, *, sensor_trusted: bool) -> Separated:
+def _fit(motion: Motion) -> Separated:
     noise = motion.nominal * np.where(motion.direction == 0, NOISE_AT_REST, NOISE_TURNING)
-    design, prior_mean, prior_sd = regressors(motion, noise, sensor_trusted=sensor_trusted)
+    design, prior_mean, prior_sd = regressors(motion, noise)
     # From here on, each torque is in units of its own noise.
     design /= noise[:, :, None]
     residual = motion.residual / noise

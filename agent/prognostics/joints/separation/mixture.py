@@ -18,6 +18,7 @@ from agent.prognostics.joints.separation.model import (
 )
 
 # Columns of `NoiseMixture.chances`.
+_FREE = 0
 CONTACT = 2
 FORCES = slice(1, 3)  # a weight, and a contact
 _ONE_JOINT = slice(3, None)
@@ -25,7 +26,10 @@ _PSEUDO_COUNT = 0.1  # slices that each component is given, so that none is ever
 
 
 class NoiseMixture:
-    """The noise of each slice, in units of the joints' own. It starts by trusting no slice to be free of contact."""
+    """The noise of each slice, in units of the joints' own.
+
+    EM finds only a local optimum. Without a sensor, it starts by trusting no slice to be free of contact.
+    """
 
     def __init__(self, motion: Motion, noise: Floats) -> None:
         slices, joints = noise.shape
@@ -45,7 +49,7 @@ class NoiseMixture:
         ]
         self._log_determinants = np.concatenate(log_determinants, axis=1)
         self.chances = np.zeros((slices, 3 + joints))  # of each component, for each slice
-        self.chances[:, CONTACT] = 1.0
+        self.chances[:, CONTACT if motion.sensor is None else _FREE] = 1.0
         self._shares = np.full(3 + joints, 1 / (3 + joints))
 
     def precision(self) -> Floats:

@@ -37,11 +37,8 @@ _RESTING_M_S = 0.01
 _Group = tuple[Floats, float, Floats | float]  # columns (slices, joints, n), and their prior's mean and sd
 
 
-def regressors(motion: Motion, noise: Floats, *, sensor_trusted: bool) -> tuple[Floats, Floats, Floats]:
-    """The design (slices, joints, terms), and the means and standard deviations of the terms' priors.
-
-    A sensor that is trusted leaves little room for forces that it does not tell of.
-    """
+def regressors(motion: Motion, noise: Floats) -> tuple[Floats, Floats, Floats]:
+    """The design (slices, joints, terms), and the means and standard deviations of the terms' priors."""
     direction = motion.direction
     nominal = motion.nominal
     load = np.abs(motion.load)
@@ -56,10 +53,9 @@ def regressors(motion: Motion, noise: Floats, *, sensor_trusted: bool) -> tuple[
     ]
     groups = [(column[:, :, None] * each_joint, mean, sd) for column, mean, sd in own]
     if motion.jacobian is not None and motion.down is not None:
-        rubbing_n = SENSOR_GAIN_SD * RUBBING_N if sensor_trusted else RUBBING_N
-        least_part_n = _LEAST_UNSENSED_PART_N if sensor_trusted else 0.0
+        rubbing_n = RUBBING_N if motion.sensor is None else SENSOR_GAIN_SD * RUBBING_N
         groups += _force_regressors(motion.jacobian, motion.down, motion.speed, rubbing_n)
-        groups += _part_regressors(motion, motion.jacobian, motion.down, noise, least_part_n)
+        groups += _part_regressors(motion, motion.jacobian, motion.down, noise)
         if motion.sensor is not None:
             groups += _sensor_regressors(motion.jacobian, motion.sensor)
     design = np.concatenate([columns for columns, _, _ in groups], axis=2)
@@ -81,9 +77,7 @@ def _force_regressors(jacobian: Jacobian, down: Floats, speed: Floats, rubbing_n
     ]
 
 
-def _part_regressors(
-    motion: Motion, jacobian: Jacobian, down: Floats, noise: Floats, least_n: float
-) -> list[_Group]:
+def _part_regressors(motion: Motion, jacobian: Jacobian, down: Floats, noise: Floats) -> list[_Group]:
     """A part that is picked up and put down, or a press that comes and goes: one weight, in some of the slices.
 
     Which slices is settled beforehand, by splitting their apparent weights into two clusters (k-means). Left to the
@@ -108,11 +102,11 @@ def _part_regressors(
     # A part shows on every joint that bears it, where friction shows on one. So their median counts.
     heavier_by_n = weight_by_joint(held) - weight_by_joint(~held)
     bearing = np.argsort(((lever / noise) ** 2).sum(axis=0))[-_BEARING_JOINTS:]
-    step_n = max(float(np.median(heavier_by_n[bearing])), 0.0)
+    step_n = float(np.median(heavier_by_n[bearing]))
     if motion.sensor is not None:  # only what the sensor does not tell
         sensed_n = motion.sensor[:, :3] @ down
-        step_n -= float(np.clip(sensed_n[held].mean() - sensed_n[~held].mean(), 0.0, step_n))
-    if step_n <= least_n:
+        step_n -= max(float(sensed_n[held].mean() - sensed_n[~held].mean()), 0.0) + _LEAST_UNSENSED_PART_N
+    if step_n <= 0:
         return []
     in_hand = (held - held.mean())[:, None, None]
     sd_n = 2 * step_n

@@ -44,7 +44,7 @@ def _compare_slow(seen: JointPeriod, cells: Floats, levels: Floats) -> Compariso
     band = int(np.nanargmax(cells / raised))
     orders = seen.period.reading.slow_ripple_order[seen.index]
     judgement = _judgement(cells[band], usual[band], raised[band], high[band], orders[band])
-    return Comparison(with_evidence(judgement, orders, cells, levels), seen.forces_are_fitted)
+    return Comparison(with_evidence(judgement, orders, cells, levels), seen.forces_are_known)
 
 
 def _limits(seen: JointPeriod, usual: Floats, doubt_a: float = 0.0) -> tuple[Floats, Floats]:

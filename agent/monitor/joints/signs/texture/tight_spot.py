@@ -35,7 +35,7 @@ def _compare(seen: JointPeriod, cells: Floats, levels: Floats) -> Comparison | N
     angles_deg = _width_at_half_height(excess, peak, round(starts_deg[peak]))
     judgement = Judgement("A", baseline + float(of_two[peak]), baseline, limit, limit, angles_deg=angles_deg)
     return Comparison(
-        with_evidence(judgement, starts_deg + _BIN_DEG / 2, cells, usual), seen.forces_are_fitted
+        with_evidence(judgement, starts_deg + _BIN_DEG / 2, cells, usual), seen.forces_are_known
     )
 
 
