@@ -17,7 +17,6 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
 
 from agent.prognostics.arrays import Floats, Mask, known_median
 from agent.prognostics.joints.slices import Slicing
@@ -108,7 +107,7 @@ def _strongest_lines(value: Floats, place: Indices, seen: Mask) -> tuple[Floats,
         own = band_of_row == band
         binned = np.zeros((2, _FAST_BINS), dtype=np.float32)
         np.add.at(binned.ravel(), place[own] - band * binned.size, value[own])
-        forward, back = np.square(np.abs(fft.rfft(binned, overwrite_x=True)))
+        forward, back = np.square(np.abs(np.fft.rfft(binned)))
         np.add(forward, back, out=power[band])
     return _peaks(power, FAST_ORDER_EDGES)
 
@@ -128,7 +127,7 @@ def slow_spectra(torque: Floats, q: Floats, qd: Floats, used: Mask, slow_rms: Fl
     def transform(values: Floats | None) -> NDArray[np.complex128]:
         """(joints, orders): the mean of `values * exp(-i * order * angle)`."""
         binned = np.bincount(place, values, joints * _SLOW_BINS).reshape(joints, -1)
-        return np.asarray(fft.rfft(binned) / np.maximum(rows, 1))
+        return np.asarray(np.fft.rfft(binned) / np.maximum(rows, 1))
 
     # For the wave z = exp(-i * order * angle): its variance, its pseudo-variance, and its covariance with the torque.
     window = transform(None)

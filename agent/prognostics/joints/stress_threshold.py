@@ -4,10 +4,11 @@ Synthetic points fill the envelope of the failure records, so that a joint which
 more than one which left few. Several curves are fitted to them, and at each age M takes the nearest curve.
 """
 
+from __future__ import annotations  # so that the daemon need not load `np.random`
+
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from agent.prognostics.arrays import Floats
 from agent.prognostics.errors import DataError
@@ -92,7 +93,7 @@ def _fit_curves(age: Floats, stress: Floats, at: Floats) -> dict[str, Floats]:
     """Each least-squares curve's values at the ages `at`."""
 
     def fit(x: Floats, y: Floats, degree: int, where: Floats) -> Floats:
-        return np.asarray(Polynomial.fit(x, y, degree)(where))
+        return np.asarray(np.polynomial.Polynomial.fit(x, y, degree)(where))
 
     return {
         "linear": fit(age, stress, 1, at),

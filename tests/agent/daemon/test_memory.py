@@ -9,7 +9,8 @@ import sys
 from agent.daemon import memory
 memory.defer_unused_imports()
 import agent.daemon.agent
-print(sorted(sys.modules.keys() & {"numpy.f2py.crackfortran", "paho", "jinja2"}))
+unneeded = {"numpy.f2py.crackfortran", "numpy.random.mtrand", "numpy.polynomial.legendre", "paho", "jinja2"}
+print(sorted(sys.modules.keys() & unneeded))
 import numpy.testing
 assert 0 <= numpy.random.default_rng(1).random() < 1
 numpy.testing.assert_equal(1, 1)
