@@ -96,10 +96,16 @@ class Baseline:
         """From 0 to 1, towards a first baseline."""
         return 1.0 if self.level else len(self.waiting) / FIRST_READINGS
 
-    def expected(self, covariates: Covariates, response: Response) -> Expected | None:
+    def knows(self, covariates: Covariates, response: Response) -> bool:
+        return self._anchor_of(covariates, response) is not None
+
+    def expected(
+        self, covariates: Covariates, response: Response, *, new_job: bool = False
+    ) -> Expected | None:
+        """With `new_job`, it is known to be one, even if its covariates are like an anchor's."""
         if self.level is None:
             return None
-        anchor = self._anchor_of(covariates, response)
+        anchor = None if new_job else self._anchor_of(covariates, response)
         source = anchor or self.level
         effect, sd = response.effect(covariates, source.covariates)
         if anchor is None:
@@ -114,6 +120,7 @@ class Baseline:
         step: float,
         error: tuple[float, float] = (0.0, 0.0),
         *,
+        new_job: bool = False,
         at_once: bool = False,
     ) -> bool:
         """True if the reading gave a job its anchor.
@@ -122,7 +129,7 @@ class Baseline:
         repeat. A change of `step` or more that comes with a new job is the joint's, and never that job's offset.
         With `at_once`, one reading is enough for an anchor.
         """
-        if (expected := self.expected(covariates, response)) and expected.known_job:
+        if (expected := self.expected(covariates, response, new_job=new_job)) and expected.known_job:
             self.rise += _RISE_GAIN * (reading - error[0] - expected.reading - self.rise)
             if anchor := self._anchor_of(covariates, response):
                 self.anchors = [*(each for each in self.anchors if each is not anchor), anchor]

@@ -132,9 +132,17 @@ def _learn(joints: list[JointState], rises: list[FrictionRise | None], period: P
             joint.best_rises = [*joint.best_rises, best][1 - _PERIODS_COMPARED :]
         _inherit(joint, seen, period, index)
         model.learn_thinning(seen.reading, seen.covariates)
-        new_job = baseline.learn(reading, seen.covariates, model, step, error, at_once=period.at_once)
+        anchored = baseline.learn(
+            reading,
+            seen.covariates,
+            model,
+            step,
+            error,
+            new_job=not joint.on_known_job,
+            at_once=period.at_once,
+        )
         is_healthy = rise is not None and abs(baseline.rise) < step  # a worn joint has other slopes
-        if new_job and is_healthy:
+        if anchored and is_healthy:
             _learn_slopes(joint, period, index)
         if baseline.level and joint.judged_hours < _RUNNING_IN_HOURS:
             baseline.run_in_for(period.days_since_last, step)

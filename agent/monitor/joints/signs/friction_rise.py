@@ -69,12 +69,7 @@ class FrictionRise:
 def rises_in(joints: list[JointState], period: Period) -> list[FrictionRise | None]:
     """None for a joint that did not turn, or has no baseline."""
     reading = period.reading
-    found: dict[int, tuple[PeriodFriction, Expected]] = {}
-    for index, joint in enumerate(joints):
-        if joint.friction.level and not math.isnan(reading.friction_a[index]):
-            seen = period_friction(joint, period, index)
-            if expected := joint.friction.expected(seen.covariates, joint.friction_model):
-                found[index] = (seen, expected)
+    found = _seen_and_expected(joints, period)
     if not found:
         return [None] * len(joints)
     at = list(found)
@@ -100,6 +95,25 @@ def rises_in(joints: list[JointState], period: Period) -> list[FrictionRise | No
             seen, expected, float(log_by_force[row]), float(log_sd[row]), float(shared[row])
         )
     return rises
+
+
+def _seen_and_expected(
+    joints: list[JointState], period: Period
+) -> dict[int, tuple[PeriodFriction, Expected]]:
+    """By joint. A job is known only if most joints know it: two jobs may move one joint alike, under other forces."""
+    seen = {
+        index: period_friction(joint, period, index)
+        for index, joint in enumerate(joints)
+        if joint.friction.level and not math.isnan(period.reading.friction_a[index])
+    }
+    knowing = sum(joints[at].friction.knows(seen[at].covariates, joints[at].friction_model) for at in seen)
+    new_job = 2 * knowing <= len(seen)
+    found = {}
+    for index, friction in seen.items():
+        joint = joints[index]
+        if expected := joint.friction.expected(friction.covariates, joint.friction_model, new_job=new_job):
+            found[index] = (friction, expected)
+    return found
 
 
 def _shared_rises(rises: Floats, most: Floats) -> Floats:

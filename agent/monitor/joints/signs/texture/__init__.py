@@ -28,15 +28,21 @@ from agent.prognostics.joints.texture import NOT_ITS_OWN
 _GRIDS = (FAST_RIPPLE, SLOW_RIPPLE, TIGHT_SPOT, ERRATIC)
 _MAY_BE_THE_JOBS = Unjudged("new-job")
 _VIBRATION = Unjudged("vibration")
+# A tool that sways too slowly to be jitter makes several joints erratic at once, where wear makes one. Judgements.
+_FEWEST_SWAYED = 3
+_UNSTEADY = 0.5  # of the way to the limit
 
 
 def follow(joints: list[JointState], period: Period, *, learn: bool) -> list[dict[str, Result]]:
+    each_seen = [JointPeriod(joint, period, index) for index, joint in enumerate(joints)]
+    each_by_grid = [{grid: _judge(grid, seen) for grid in _GRIDS} for seen in each_seen]
+    erratic = [by_grid[ERRATIC] for by_grid in each_by_grid]
+    unsteady_joints = sum(isinstance(each, Judgement) and _nearness(each) > _UNSTEADY for each in erratic)
     results = []
-    for index, joint in enumerate(joints):
-        seen = JointPeriod(joint, period, index)
-        by_grid = {grid: _judge(grid, seen) for grid in _GRIDS}
-        results.append(_signs(by_grid, seen))
-        if learn and _is_as_usual(joint, results[-1]):
+    for seen, by_grid in zip(each_seen, each_by_grid, strict=True):
+        shaken = unsteady_joints >= _FEWEST_SWAYED or period.reading.vibration[seen.index] > NOT_ITS_OWN
+        results.append(_signs(by_grid, seen, shaken=shaken))
+        if learn and _is_as_usual(seen.joint, results[-1]):
             _learn(by_grid, seen)
     return results
 
@@ -76,7 +82,7 @@ def _why_not(cells: Floats, seen: JointPeriod) -> Unjudged:
     return Unjudged("outside-force" if seen.period.under_force else "still")
 
 
-def _signs(by_grid: dict[Grid, Result], seen: JointPeriod) -> dict[str, Result]:
+def _signs(by_grid: dict[Grid, Result], seen: JointPeriod, *, shaken: bool) -> dict[str, Result]:
     """One fault shows in several grids, and only its best description is raised."""
     spot = by_grid[TIGHT_SPOT]
     ripple = by_grid[FAST_RIPPLE]
@@ -86,8 +92,7 @@ def _signs(by_grid: dict[Grid, Result], seen: JointPeriod) -> dict[str, Result]:
         ripple = slow if _is_over(slow) else max(ripple, slow, key=_nearness)
     erratic = Unjudged("other-sign") if _is_over(ripple) or _is_over(spot) else by_grid[ERRATIC]
     signs = {"ripple": _in_nm(ripple, seen), "tight-spot": _in_nm(spot, seen), "erratic": erratic}
-    # At a steady speed, a tool that shakes in time also repeats with the angle.
-    if seen.period.reading.vibration[seen.index] > NOT_ITS_OWN:
+    if shaken:  # at a steady speed, what repeats in time also repeats with the angle
         signs |= {name: _VIBRATION for name, result in signs.items() if _nearness(result) >= CLEAR_FRACTION}
     return signs
 
