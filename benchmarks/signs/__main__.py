@@ -1,4 +1,4 @@
-"""Runs the parts that are named, or all: `real` (needs COBOTWATCH_FIELD_DATA), `trials`, `years`, or one trial."""
+"""Runs the named parts, or all: `real` (needs COBOTWATCH_FIELD_DATA), `trials`, `pairs`, `years`, or one trial."""
 
 import argparse
 import os
@@ -6,11 +6,12 @@ import time
 from pathlib import Path
 
 from benchmarks.report import show
-from benchmarks.signs.simulated import trial_figure, year_figures
+from benchmarks.signs.simulated import pair_figures, trial_figure, year_figures
 from tests.support.trials.catalogue import SHORT, TRIALS
 from tests.support.trials.watched_arm import FIRST_SET_ASIDE_SEED
 
-_PARTS = ("real", "trials", "years")
+_PARTS = ("real", "trials", "pairs", "years")
+_PAIR_SEEDS = 40
 
 
 def _arguments() -> argparse.Namespace:
@@ -49,6 +50,9 @@ def main() -> None:
             figures.append(trial_figure(name, setups))
     if figures:
         show("Simulated work and faults", figures)
+    if "pairs" in parts:
+        figures = list(pair_figures(first_seed, arguments.seeds or _PAIR_SEEDS))
+        show("A simulated new job against the first, as two recordings", figures)
     if "years" in parts:
         show("Simulated healthy arms", list(year_figures(first_seed, arguments.denser)))
     print(f"{time.process_time():.0f} s of CPU in this process")

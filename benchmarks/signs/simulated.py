@@ -1,10 +1,11 @@
 """The trials of tests/support/trials: a line for each run as it ends, and then the figures."""
 
 import time
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 
 from benchmarks.report import Figure
-from tests.support.trials import years
+from tests.support.trials import pairs, years
 from tests.support.trials.catalogue import TRIALS
 from tests.support.trials.watched_arm import Setup
 
@@ -23,6 +24,25 @@ def trial_figure(name: str, setups: list[Setup]) -> Figure:
             f"{verdict} {name} ({setup}; {time.process_time() - began_s:.1f} s): {outcome.said}", flush=True
         )
     return Figure(name, f"{right} of {len(setups)} right", "", "all", right == len(setups))
+
+
+def pair_figures(first_seed: int, seeds: int) -> Iterator[Figure]:
+    for work in pairs.WORK:
+        for sensor in (True, False):
+            setups = [Setup(seed, sensor) for seed in range(first_seed, first_seed + seeds)]
+            outcomes = [pairs.judge_pair(setup, work) for setup in setups]
+            for setup, outcome in zip(setups, outcomes, strict=True):
+                if outcome.false_alarms or {outcome.friction, outcome.ripple} - {"named", "not judged"}:
+                    print(f"{work} ({setup}): {outcome}", flush=True)
+            false = sum(bool(outcome.false_alarms) for outcome in outcomes)
+            friction = _tally(outcome.friction for outcome in outcomes)
+            ripple = _tally(outcome.ripple for outcome in outcomes)
+            ours = f"{false} of {seeds} blamed; friction {friction}; ripple {ripple}"
+            yield Figure(f"{work}, {'with' if sensor else 'no'} sensor", ours, "", "0 blamed", not false)
+
+
+def _tally(answers: Iterable[str]) -> str:
+    return ", ".join(f"{count} {answer}" for answer, count in Counter(answers).most_common())
 
 
 def year_figures(first_seed: int, denser: int) -> Iterator[Figure]:

@@ -8,14 +8,11 @@ from itertools import permutations
 import numpy as np
 
 from adapters.files.recording import read_recording
-from adapters.records import Identity, Samples
+from adapters.records import Samples
 from adapters.ur.arms import ARMS, DH_ALPHA_RAD, JOINTS
-from agent.analysis.assessment import Assessor
-from agent.analysis.signs import judge_recording
-from agent.config import SignsConfig
-from agent.monitor.joints.constants import constants_of
 from agent.prognostics.motion.kinematics import Chain, frames
 from tests.support.motion import at, health, monitor, restarted
+from tests.support.recording_pairs import assessed, blamed, compared
 
 COLUMNS = "timestamp,actual_q,actual_qd,actual_current,target_current,target_moment"
 # The method's constants were chosen with the first of these in view, and without the second.
@@ -41,6 +38,7 @@ class Change:
     joint: str = "elbow"
     friction: float = 0.0
     ripple_nm: float = 0.0
+    ripple_order: float = 202
     drag_nm: float = 0.0
     heat_c: float = 0.0
     stress: float = 1.0
@@ -52,6 +50,8 @@ class Change:
     rubbing_n: float = 0.0  # against the tool's motion
     press_n: tuple[float, float, float] = (0.0, 0.0, 0.0)
     press_share: float = 0.25  # of every 16 s
+    shake_n: float = 0.0  # an unbalance at the tool
+    shake_hz: float = 2.0
 
     def part(self, share):
         """The damage when it has gone that share of the way."""
@@ -85,14 +85,16 @@ def changed(folder, name, change, start_s=100.0):
         COULOMB_A * way + VISCOUS_A_S * qd
     )
     residual[:, index] += (
-        change.drag_nm * way[:, index] + change.ripple_nm * np.sin(202 * q[:, index])
+        change.drag_nm * way[:, index] + change.ripple_nm * np.sin(change.ripple_order * q[:, index])
     ) / NM_PER_A[index]
-    if change.undeclared_kg or change.lifted_kg or change.rubbing_n or any(change.press_n):
+    if change.undeclared_kg or change.lifted_kg or change.rubbing_n or change.shake_n or any(change.press_n):
         pressing = np.clip(np.minimum(times % 16, 16 * change.press_share - times % 16) / 0.3, 0, 1)
         force_n = pressing[:, None] * change.press_n - (0, 0, 9.81 * change.undeclared_kg)
         velocity = np.einsum("njk,nj->nk", _levers(folder, name), qd)
         force_n -= change.rubbing_n * velocity / np.hypot(np.linalg.norm(velocity, axis=1), 0.005)[:, None]
         force_n[:, 2] -= 9.81 * change.lifted_kg * (velocity[:, 2] > 0)
+        turn = 2 * np.pi * change.shake_hz * times
+        force_n[:, :2] += change.shake_n * np.column_stack([np.cos(turn), np.sin(turn)])
         residual -= np.einsum("njk,nk->nj", _levers(folder, name), force_n) / NM_PER_A
     temperature_c[index] += change.heat_c
     return Samples(
@@ -173,15 +175,6 @@ def ur5_motions(folder):
 
 def blamed_pairs(motions, model):
     """With each motion as the baseline of each other one, as `analyze` judges them: the pairs that blame a joint."""
-    constants = constants_of(Identity(model), 6)
-    assessed = []
-    for samples in motions:
-        assessor = Assessor(float(np.median(np.diff(samples["timestamp"]))), constants)
-        assessor.add(samples)
-        assessed.append(assessor.finish())
-    return [
-        (before, after)
-        for before, after in permutations(range(len(motions)), 2)
-        for joints in [judge_recording(assessed[after], [assessed[before]], constants, SignsConfig())]
-        if any(joint.verdict.findings for joint in joints)
-    ]
+    each = [assessed(samples, model) for samples in motions]
+    pairs = permutations(range(len(motions)), 2)
+    return [(before, after) for before, after in pairs if blamed(compared(each[after], each[before], model))]

@@ -22,6 +22,10 @@ class Envelope:
         """From 0 to 1, of the cell that is furthest."""
         return 0.0 if self.counts is None else float(self.counts.max()) / FIRST_READINGS
 
+    @property
+    def is_empty(self) -> bool:
+        return self.levels is None and self.excused is None
+
     def known(self, shape: tuple[int, ...]) -> Floats:
         """NaN for a cell that has not been seen."""
         if self.levels is None or self.counts is None:
@@ -41,7 +45,7 @@ class Envelope:
             self.counts = np.where(learning, FIRST_READINGS, self.counts)
 
     def excuse(self, cells: Floats) -> None:
-        self.excused = np.fmax(cells, 0.0 if self.excused is None else self.excused).round(4)
+        self.excused = self.with_excuses(cells).round(4)
 
     def with_excuses(self, levels: Floats) -> Floats:
-        return levels if self.excused is None else np.maximum(levels, self.excused)
+        return levels if self.excused is None else np.fmax(levels, self.excused)

@@ -32,7 +32,7 @@ _SLOW_HZ = 4.0  # that UR5 rang at 10 Hz
 Indices = NDArray[np.intp]
 
 _FAST_BINS = 2 * int(FAST_ORDER_EDGES[-1])
-_SLOW_BINS = 4 * int(SLOW_ORDER_EDGES[-1])  # least squares needs the sums at twice each order
+_SLOW_BINS = int(FAST_ORDER_EDGES[-1])  # with fewer, the binning would alias fast lines to slow ones
 _SPEED_BANDS = len(SPEED_EDGES_RAD_S) + 1
 # The rest are judgements, with which `benchmarks.signs` was measured.
 _FEWEST_ANGLES = 30  # for a spectrum. With fewer, more speeds are seen, and noise fits some line too well.
@@ -145,7 +145,7 @@ def slow_spectra(torque: Floats, q: Floats, qd: Floats, used: Mask, slow_rms: Fl
     angles = _distinct_angles(_places(joint, q[used], qd[used]), joints)
     mean_square = (torque**2 * used).sum(axis=0)[:, None] / np.maximum(rows, 1)
     amplitude = _amplitude(np.maximum(line, 0.0), mean_square - signal[:, :1].real ** 2, angles)
-    amplitude *= purity**2 / np.sinc(order / _SLOW_BINS)
+    amplitude *= purity**2
     speed = (np.abs(qd) * used).sum(axis=0)[:, None] / np.maximum(rows, 1)
     amplitude[(order * speed > math.tau * _SLOW_HZ) | (angles < _FEWEST_ANGLES)] = np.nan
     return Spectra(amplitude, order)

@@ -1,6 +1,5 @@
 """Arms with one faulty joint. It must be named, and no other. The sizes are the requirement's, not a metric's."""
 
-import math
 import re
 
 import numpy as np
@@ -19,9 +18,8 @@ from tests.support.trials.outcomes import (
     one_of,
     onset_of,
 )
-from tests.support.trials.watched_arm import HEAVIEST_PART_KG, is_alarm, learnt_arm
+from tests.support.trials.watched_arm import BIG_JOINTS, HEAVIEST_PART_KG, is_alarm, learnt_arm
 
-_BIG_JOINTS = JOINTS[:3]  # a wrist's gear could not survive 8 Nm of ripple, or a pit of 30 Nm
 _FOUND_WITHIN_MINUTES = 60
 _ORDERS = (404, 12, 57.3, 808, 303, 23, 5, 101, 3030)
 _SET_ASIDE_ORDERS = (606, 9, 139.6, 37, 17.5, 251, 2424)
@@ -40,10 +38,7 @@ def intermittent(setup):
 def _ripples(arm):
     """It is named as ripple, on a joint whose range holds a cycle of it."""
     order = one_of(arm, _SET_ASIDE_ORDERS if arm.setup.set_aside else _ORDERS)
-    ahead = arm.copy().work(1)
-    ranges = dict(zip(JOINTS, np.ptp(ahead.latest["target_q"], axis=0), strict=True))
-    wide = [name for name in ahead.busy_joints(_BIG_JOINTS) if order * ranges[name] > math.tau]
-    joint = one_of(arm, wide or [max(_BIG_JOINTS, key=ranges.get)])
+    joint = arm.copy().work(1).joint_with_a_cycle_of(order)
     outcome = named(arm, joint, Damage(local=(Ripple(8.0, order),)), _FOUND_WITHIN_MINUTES, alarm=False)
     return expect("ripple" in " ".join(arm.joint(joint).remarks), f"order {order}") & outcome
 
@@ -62,7 +57,7 @@ def pit(setup):
     """A joint drags by 30 Nm over 10 degrees that it passes through. The remark names an angle near them."""
     arm = learnt_arm(setup)
     degrees = dict(zip(JOINTS, np.degrees(arm.latest["target_q"]).T, strict=True))
-    joint = one_of(arm, [name for name in _BIG_JOINTS if np.ptp(degrees[name]) > 25])
+    joint = one_of(arm, [name for name in BIG_JOINTS if np.ptp(degrees[name]) > 25])
     middle = round(np.interp(0.4, (0, 1), (degrees[joint].min(), degrees[joint].max())))
     damage = Damage(local=(Pit(30.0, middle - 5, middle + 5),))
     outcome = named(arm, joint, damage, _FOUND_WITHIN_MINUTES, alarm=False)
@@ -80,7 +75,7 @@ def erratic(setup):
 def erratic_in_job_shop(setup):
     """A joint's friction grows erratic by 5 % with each new job, to 50 %. No job's excuse may hide that."""
     arm = learnt_arm(setup)
-    joint = one_of(arm, _BIG_JOINTS)
+    joint = one_of(arm, BIG_JOINTS)
     for job in range(1, 11):
         arm.new_job().change(damage={joint: Damage(erratic_share=0.05 * job)}).work(25)
         if onset := onset_of(arm, joint, alarm=False):
@@ -148,7 +143,7 @@ def small_rise(setup):
 def last_days(setup):
     """Friction doubles steadily in 40 days of short shifts. The dates stay to the end, and the urgency never falls."""
     arm = learnt_arm(setup)
-    name = one_of(arm, arm.busy_joints(_BIG_JOINTS))
+    name = one_of(arm, arm.busy_joints(BIG_JOINTS))
     days, minutes = (20, 9) if setup.short else (40, 12)
     dated = []
     urgencies = []

@@ -6,6 +6,7 @@ the watches on stops and accuracy. Nothing of it is patched.
 
 import copy
 import itertools
+import math
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -26,6 +27,7 @@ RATE_HZ = 25
 LEARNING_MINUTES = 40
 FIRST_SET_ASIDE_SEED = 1000
 HEAVIEST_PART_KG = {"UR5e": 4.0, "UR10e": 10.0, "UR5": 4.0, "UR10": 9.0}
+BIG_JOINTS = JOINTS[:3]  # a wrist's gear could not survive 8 Nm of ripple, or a pit of 30 Nm
 
 _BATCH_S = 150.0  # Health is read after each
 _FIELDS = {"timestamp", "actual_qd", "actual_current", "target_current", fields.CYCLE_REGISTER}
@@ -134,6 +136,11 @@ class WatchedArm:
             self._read()
         return self
 
+    def record(self, minutes):
+        """What a recorder would get. The monitor does not see it."""
+        self.latest = self.cell.work(minutes * MINUTE_S, self._in_weather())
+        return _asked_for(self.latest)
+
     def work_unseen(self, seconds):
         """The monitor has no link meanwhile."""
         self._without_link(seconds)
@@ -161,6 +168,12 @@ class WatchedArm:
         busiest = max(among, key=lambda name: shares[JOINTS.index(name)])
         return [name for name in among if shares[JOINTS.index(name)] > 0.05] or [busiest]
 
+    def joint_with_a_cycle_of(self, order):
+        """A large one whose range holds a cycle of that order, or else the one with the widest range."""
+        ranges = dict(zip(JOINTS, np.ptp(self.latest["target_q"], axis=0), strict=True))
+        wide = [name for name in self.busy_joints(BIG_JOINTS) if order * ranges[name] > math.tau]
+        return wide[self.setup.seed % len(wide)] if wide else max(BIG_JOINTS, key=ranges.get)
+
     def copy(self):
         """The same arm, with no onsets yet, beside a monitor that was restarted from this one's state."""
         twin = copy.copy(self)
@@ -183,8 +196,7 @@ class WatchedArm:
 
     def _feed(self, samples):
         """Force mode is told between the rows, as port 30011 tells it."""
-        names = {*_FIELDS, *rtde_client.OPTIONAL} - _NOT_OF_JOINTS
-        asked = Samples({name: samples[name] for name in names if name in samples})
+        asked = _asked_for(samples)
         forced = samples[FORCE_MODE] > 0 if FORCE_MODE in samples else np.zeros(len(samples), bool)
         edges = [0, *(np.flatnonzero(np.diff(forced)) + 1).tolist(), len(samples)]
         for first, end in itertools.pairwise(edges):
@@ -203,6 +215,11 @@ class WatchedArm:
             if alarm or (joint.remarks and not (was and was.remarks)):
                 words = " ".join(joint.remarks) or f"{joint.joint} is {joint.condition}"
                 self.onsets.append(Onset(joint.joint, alarm, self.minutes, words))
+
+
+def _asked_for(samples):
+    names = {*_FIELDS, *rtde_client.OPTIONAL} - _NOT_OF_JOINTS
+    return Samples({name: samples[name] for name in names if name in samples})
 
 
 def is_alarm(joint):

@@ -17,6 +17,7 @@ EVERY = (*SEEN, *SET_ASIDE)
 DAMAGE = [
     ("friction", Change("elbow", friction=0.5)),
     ("ripple", Change("shoulder", ripple_nm=8, undeclared_kg=2.8)),
+    ("ripple", Change("base", ripple_nm=8, ripple_order=5)),
     ("friction", Change("base", drag_nm=30, undeclared_kg=2.8)),
     ("heat", Change("wrist2", heat_c=20)),
     ("stress", Change("wrist1", stress=5)),
@@ -26,6 +27,7 @@ NOT_WEAR = {
     "a hot hall": Change(hall_c=15),
     "rubbing": Change(rubbing_n=15),
     "pressing on work": Change(press_n=(20, 0, 65)),
+    "a tool that shakes slowly": Change(shake_n=20),
 }
 
 

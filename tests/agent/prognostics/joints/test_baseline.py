@@ -80,3 +80,21 @@ def test_a_job_that_was_read_badly_is_no_anchor_for_a_like_one_that_is_read_well
         baseline.learn(reading, job, model, STEP, (0.0, job.force_sd))
     expected = baseline.expected(polishing._replace(force_sd=0.05), model)
     assert (expected.known_job, expected.reading) == (False, pytest.approx(0, abs=0.03))
+
+
+def test_an_uncertain_rise_that_comes_with_a_job_is_remembered_until_it_is_accepted():
+    baseline = Baseline()
+    for job, reading in [(0, 0.0)] * 4 + [(1, 0.4)] * 4 + [(2, 0.3)] * 4:
+        baseline.learn(reading, [job], JOBS, STEP, (0.0, 0.15))
+    excused = [baseline.expected([job], JOBS).excused for job in range(3)]
+    assert excused == [0, pytest.approx(0.4, abs=0.02), 0]
+    baseline.accept(0.0)
+    assert baseline.expected([1], JOBS).excused == 0
+
+
+def test_a_new_job_that_resembles_an_old_one_is_compared_with_the_level():
+    baseline = Baseline()
+    for job, reading, error in [(0, 0.0, 0.0)] * 4 + [(1, -0.4, -0.4)] * 4:
+        baseline.learn(reading, [job], JOBS, STEP, (error, 0.0))
+    assert baseline.expected([1.3], JOBS).reading == pytest.approx(-0.4)
+    assert baseline.expected([1.3], JOBS, new_job=True).reading == pytest.approx(0)

@@ -122,9 +122,11 @@ def _is_as_usual(joint: JointState, signs: dict[str, Result]) -> bool:
 def _learn(by_grid: dict[Grid, Result], seen: JointPeriod) -> None:
     for grid, result in by_grid.items():
         cells = grid.cells(seen)
-        if not np.isnan(cells).all():
-            envelope = seen.joint.envelopes.setdefault(grid.name, Envelope())
+        if np.isnan(cells).all():
+            continue
+        envelope = seen.joint.envelopes.setdefault(grid.name, Envelope())
+        if result != _MAY_BE_THE_JOBS:
             envelope.learn(cells, at_once=seen.period.at_once)
-            if result == _MAY_BE_THE_JOBS and not seen.joint.on_known_job:
-                envelope.excuse(cells)
+        elif not seen.joint.on_known_job:
+            envelope.excuse(cells)
     seen.joint.inherited.pop("ripple", None)

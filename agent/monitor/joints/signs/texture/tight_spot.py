@@ -21,7 +21,7 @@ def _cells(seen: JointPeriod) -> Floats:
 
 def _compare(seen: JointPeriod, cells: Floats, levels: Floats) -> Comparison | None:
     envelope = seen.joint.envelopes.get(TIGHT_SPOT.name)
-    was_just_accepted = envelope is not None and envelope.progress == 0
+    was_just_accepted = envelope is not None and envelope.is_empty
     if np.isnan(cells).all() or was_just_accepted:
         return None
     usual = np.fmax(levels, 0.0)
