@@ -6,7 +6,8 @@ From half a minute of samples:
     controller_model      the friction and the load in the controller's target; `mounting` finds which way is down
     separation            each joint's friction, apart from forces at the tool
     outside_force         what those forces are: a part that is not declared, or pressing on work
-    ripple, texture       what is left of each joint's torque: ripple; tight spots, erratic friction and vibration
+    ripple, texture       what is left of each joint's torque: ripple, tight spots and erratic friction
+    vibration             how much of its jitter is not its own
 
 Over months:
 

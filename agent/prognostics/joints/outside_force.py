@@ -46,6 +46,13 @@ class OutsideForce:
     def payload_wrong(self) -> bool:
         return self.kind in ("load", "part")
 
+    @property
+    def may_be_contact(self) -> bool:
+        """Work that holds the tool up looks like a payload that is lighter than declared."""
+        return self.kind in ("pressing", "lift") or (
+            self.kind == "load" and (self.payload_error_kg or 0.0) < 0
+        )
+
 
 def outside_force(stretches: list[Forces], least_kg: float) -> OutsideForce:
     """Any force below the weight of `least_kg` is put down to the errors of the method."""

@@ -25,6 +25,7 @@ from agent.prognostics.joints.mounting import Weights, down_for, find_weights
 from agent.prognostics.joints.outside_force import Forces
 from agent.prognostics.joints.separation import Motion, Separated, separate, turning_mean
 from agent.prognostics.joints.slices import Slicing, slicing
+from agent.prognostics.joints.vibration import vibration_shares
 from agent.prognostics.motion.kinematics import Chain
 
 # Judgements, but for those with a source.
@@ -210,13 +211,12 @@ class _Leftover:
 def _vibration(fit: _FittedStretch) -> Floats:
     """Steps from one sample to the next show a buzz best, and deviations within a slice show a slow shake."""
     rows = fit.rows
-    steps = (rows.residual_step_a, rows.target_step_a)
-    deviations = (fit.slices.deviations(rows.actual_a - rows.target_a), fit.slices.deviations(rows.target_a))
-    shares = [
-        texture.vibration_shares(fit.scale * residual, fit.scale * target, fit.motion.nominal)
-        for residual, target in (steps, deviations)
-    ]
-    return np.maximum(*shares)
+    friction = fit.motion.nominal
+    by_steps = vibration_shares(fit.scale * rows.residual_step_a, fit.scale * rows.target_step_a, friction)
+    deviations = fit.scale * fit.slices.deviations(rows.actual_a - rows.target_a)
+    # The target's own deviations are mostly its smooth changes, and a slow ripple's would seem to follow those.
+    by_deviations = vibration_shares(deviations, np.zeros(deviations.shape), friction)
+    return np.maximum(by_steps, by_deviations)
 
 
 def _like_a_load(rows: Rows, slices: Slicing, weights: Weights | None, down: Floats) -> list[Floats]:

@@ -40,7 +40,7 @@ class Period:
     @property
     def unsensed_pressing_n(self) -> float:
         """The mean force with which the tool presses on work, if no sensor tells of it."""
-        if self.force is None or self.force.kind not in ("pressing", "lift") or self.reading.sensor_trusted:
+        if self.force is None or not self.force.may_be_contact or self.reading.sensor_trusted:
             return 0.0
         return self.force.typical_n * self.force.share
 

@@ -23,7 +23,7 @@ from agent.monitor.joints.signs.period import Period
 from agent.monitor.joints.signs.state import JointState
 from agent.prognostics.arrays import Floats
 from agent.prognostics.joints.baseline import Baseline, LinearResponse
-from agent.prognostics.joints.texture import NOT_ITS_OWN
+from agent.prognostics.joints.vibration import NOT_ITS_OWN
 
 # The covariates are the logarithms of the mean speed and of the sample period, and the newtons of a force that comes
 # and goes. The slope for speed and the spread of jobs are the real UR10e's, and the rest are judgements.

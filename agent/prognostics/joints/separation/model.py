@@ -7,6 +7,7 @@ import numpy as np
 
 from agent.prognostics.arrays import Floats
 from agent.prognostics.joints.jacobian import Jacobian
+from agent.prognostics.joints.slices import SLICE_S
 
 # What a healthy joint's residual scatters by, as shares of its nominal friction. From a real UR10e's recordings.
 NOISE_TURNING = 0.15
@@ -42,7 +43,7 @@ class Motion:
 
 def reading_sd(turning_s: float) -> float:
     """The error, as a share of the friction, that noise alone leaves in a joint that turned for this long."""
-    return NOISE_TURNING * math.sqrt(CORRELATION_S / max(turning_s, CORRELATION_S))
+    return NOISE_TURNING * math.sqrt(CORRELATION_S / max(turning_s, SLICE_S))
 
 
 def turning_mean(values: Floats, direction: Floats) -> Floats:

@@ -5,9 +5,9 @@ level. The sign is the cell that is nearest to its limit. Healthy levels are tin
 motion, so every limit has a floor, which is a share of the joint's friction.
 
 A new job can ring a resonance, or fit the model worse, than any before it. So there a rise counts only if it is beyond
-doubt, as each grid defines that. Anything less is *excused*: the sign is not judged for as long as that lasts, unless
-it passes its limit again from there. What is beyond doubt is always measured from the levels that were first learnt,
-so one job's excuse after another cannot hide a fault that grows.
+doubt, as each grid defines that, and never if the job presses on work with no sensor to tell of it. Anything less is
+*excused*: the sign is not judged for as long as that lasts, unless it passes its limit again from there. What is beyond
+doubt is always measured from the levels that were first learnt, so a run of excuses cannot hide a growing fault.
 """
 
 import math
@@ -23,7 +23,7 @@ from agent.monitor.joints.signs.texture.ripple import FAST_RIPPLE, SLOW_RIPPLE
 from agent.monitor.joints.signs.texture.tight_spot import TIGHT_SPOT
 from agent.prognostics.arrays import Floats
 from agent.prognostics.joints.envelope import Envelope
-from agent.prognostics.joints.texture import NOT_ITS_OWN
+from agent.prognostics.joints.vibration import NOT_ITS_OWN
 
 _GRIDS = (FAST_RIPPLE, SLOW_RIPPLE, TIGHT_SPOT, ERRATIC)
 _MAY_BE_THE_JOBS = Unjudged("new-job")
@@ -65,9 +65,11 @@ def _judge(grid: Grid, seen: JointPeriod) -> Result:
     if found is None:
         return _why_not(cells, seen)
     if not found.judgement.over:
-        return found.judgement
+        hidden_by_force = found.judgement.value > found.judgement.set_limits[0]
+        return Unjudged("outside-force") if hidden_by_force else found.judgement
     if not seen.joint.on_known_job:
-        return found.judgement if found.beyond_doubt else _MAY_BE_THE_JOBS
+        counts = found.beyond_doubt and not seen.period.unsensed_pressing_n
+        return found.judgement if counts else _MAY_BE_THE_JOBS
     further = grid.compare(seen, cells, envelope.with_excuses(levels))
     return further.judgement if further and further.judgement.over else _MAY_BE_THE_JOBS
 

@@ -23,10 +23,11 @@ def _compare(seen: JointPeriod, cells: Floats, levels: Floats) -> Comparison | N
     if math.isnan(value + usual):
         return None
     floor = seen.period.limits.erratic + seen.left_of_force_a / seen.friction_a
-    limit = (max(_TIMES_USUAL * usual, usual + floor),)
+    set_limit = max(_TIMES_USUAL * usual, usual + seen.period.limits.erratic)
+    limit = max(set_limit, usual + floor)
     # Where the mean friction cannot be judged, neither can a share of it.
     beyond_doubt = value > usual + _FLOORS_BEYOND_DOUBT * floor and seen.joint.friction_known
-    return Comparison(Judgement("ratio", value, usual, limit, limit), beyond_doubt)
+    return Comparison(Judgement("ratio", value, usual, (set_limit,), (limit,)), beyond_doubt)
 
 
 ERRATIC = Grid("erratic", "erratic", _cells, _compare)

@@ -35,11 +35,9 @@ class JointPeriod:
         return _LEFT_OF_A_FORCE * float(self.period.reading.outside_a[self.index]) * self.period.under_force
 
     @property
-    def forces_are_known(self) -> bool:
-        """A force at the tool depends on the angle too. It stays in the torque without the arm's geometry, and
-        some of it does where the tool presses on work without a sensor.
-        """
-        return bool(self.period.reading.forces) and not self.period.unsensed_pressing_n
+    def forces_are_fitted(self) -> bool:
+        """Without the arm's geometry a force at the tool stays in the torque, and it too depends on the angle."""
+        return bool(self.period.reading.forces)
 
 
 @dataclass(frozen=True)

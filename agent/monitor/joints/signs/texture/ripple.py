@@ -1,5 +1,7 @@
 """Ripple, from its two spectra. Like is compared with like: each line with the strongest healthy one nearby."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from agent.monitor.joints.signs.judgement import Judgement
@@ -20,7 +22,7 @@ def _slow_cells(seen: JointPeriod) -> Floats:
 def _compare_fast(seen: JointPeriod, cells: Floats, levels: Floats) -> Comparison | None:
     """A resonance rings at one speed, so a line that shows at two is beyond doubt."""
     reading = seen.period.reading
-    usual = _highest_around(_highest_around(levels).T).T
+    usual = np.fmax(_highest_around(levels), _highest_around(levels.T).T)
     usual[np.isnan(levels)] = np.nan
     if inherited := seen.joint.inherited.get("ripple"):
         usual[:] = inherited.baseline / reading.nm_per_a[seen.index]
@@ -38,19 +40,21 @@ def _compare_fast(seen: JointPeriod, cells: Floats, levels: Floats) -> Compariso
 def _compare_slow(seen: JointPeriod, cells: Floats, levels: Floats) -> Comparison | None:
     usual = _highest_around(levels)
     usual[np.isnan(levels)] = np.nan
-    raised, high = _limits(seen, usual, seen.left_of_force_a)
+    raised, high = _limits(seen, usual)
     if np.isnan(cells / raised).all():
         return None
     band = int(np.nanargmax(cells / raised))
     orders = seen.period.reading.slow_ripple_order[seen.index]
     judgement = _judgement(cells[band], usual[band], raised[band], high[band], orders[band])
-    return Comparison(with_evidence(judgement, orders, cells, levels), seen.forces_are_known)
+    if seen.period.unsensed_pressing_n:
+        judgement = replace(judgement, limits=tuple(each + seen.left_of_force_a for each in judgement.limits))
+    return Comparison(with_evidence(judgement, orders, cells, levels), seen.forces_are_fitted)
 
 
-def _limits(seen: JointPeriod, usual: Floats, doubt_a: float = 0.0) -> tuple[Floats, Floats]:
+def _limits(seen: JointPeriod, usual: Floats) -> tuple[Floats, Floats]:
     """The raised limit of each cell, and the high one."""
     limits = seen.period.limits
-    floor = limits.ripple_floor * seen.healthy_friction_a + doubt_a
+    floor = limits.ripple_floor * seen.healthy_friction_a
     raised = np.maximum(limits.ripple_raised * usual, usual + floor)
     high = np.maximum(limits.ripple_high * usual, usual + _HIGH_FLOOR * floor)
     return raised, high

@@ -30,12 +30,15 @@ def _compare(seen: JointPeriod, cells: Floats, levels: Floats) -> Comparison | N
     of_two = (excess + np.maximum(np.roll(excess, 1), np.roll(excess, -1))) / 2
     peak = int((of_two + excess).argmax())
     baseline = float(usual[peak])
-    limit = (baseline + seen.period.limits.tight_spot * seen.healthy_friction_a + seen.left_of_force_a,)
+    set_limit = baseline + seen.period.limits.tight_spot * seen.healthy_friction_a
+    limit = set_limit + seen.left_of_force_a
     starts_deg = _bin_starts_deg(seen.period.reading.angle_rad[seen.index])
     angles_deg = _width_at_half_height(excess, peak, round(starts_deg[peak]))
-    judgement = Judgement("A", baseline + float(of_two[peak]), baseline, limit, limit, angles_deg=angles_deg)
+    judgement = Judgement(
+        "A", baseline + float(of_two[peak]), baseline, (set_limit,), (limit,), angles_deg=angles_deg
+    )
     return Comparison(
-        with_evidence(judgement, starts_deg + _BIN_DEG / 2, cells, usual), seen.forces_are_known
+        with_evidence(judgement, starts_deg + _BIN_DEG / 2, cells, usual), seen.forces_are_fitted
     )
 
 
