@@ -10,9 +10,9 @@ import numpy as np
 
 from agent.prognostics.arrays import Floats
 
-# The share above which jitter is put down to vibration. On a real UR10e, added ripple or stress mostly reads under 0.3,
-# and a tool that shakes a joint past its ripple's limit at 2 Hz or more reads over 0.4.
-NOT_ITS_OWN = 0.35
+# The share above which jitter is put down to vibration. On a real UR10e, nine in ten added ripples and stresses read
+# under 0.2, and a tool that shakes a joint past its ripple's limit reads over 0.3.
+NOT_ITS_OWN = 0.3
 
 # Judgements.
 _BLOCK_ROWS = (

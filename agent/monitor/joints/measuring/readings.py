@@ -44,7 +44,10 @@ class Reading:
     speed_rad_s: Floats
     temperature_c: Floats
     stress: Floats  # unscaled
-    vibration: Floats  # the share of its jitter that is not the joint's own
+    vibration: (
+        Floats  # the share that is not the joint's own, of its steps from sample to sample, as in stress
+    )
+    shaking: Floats  # the same of its deviations within a slice, which show slower shakes too
     nm_per_a: Floats
 
     @property

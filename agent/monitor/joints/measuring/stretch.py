@@ -180,7 +180,10 @@ class StretchReader:
             speed_rad_s=np.abs(rows.qd).mean(axis=0),
             temperature_c=known_median(rows.temperature_c[:: slices.rows_each]),
             stress=stress,
-            vibration=_vibration(fit),
+            vibration=vibration_shares(
+                scale * rows.residual_step_a, scale * rows.target_step_a, motion.nominal
+            ),
+            shaking=_shaking(fit),
             nm_per_a=self.nm_per_a,
         )
 
@@ -208,15 +211,12 @@ class _Leftover:
         self.slow = ripple.slow_spectra(torque_a, q, rows.qd, with_angle, self.erratic)
 
 
-def _vibration(fit: _FittedStretch) -> Floats:
-    """Steps from one sample to the next show a buzz best, and deviations within a slice show a slow shake."""
-    rows = fit.rows
-    friction = fit.motion.nominal
-    by_steps = vibration_shares(fit.scale * rows.residual_step_a, fit.scale * rows.target_step_a, friction)
-    deviations = fit.scale * fit.slices.deviations(rows.actual_a - rows.target_a)
-    # The target's own deviations are mostly its smooth changes, and a slow ripple's would seem to follow those.
-    by_deviations = vibration_shares(deviations, np.zeros(deviations.shape), friction)
-    return np.maximum(by_steps, by_deviations)
+def _shaking(fit: _FittedStretch) -> Floats:
+    """The target gets the sharper filter, or a slow ripple would seem to follow its smooth changes."""
+    target = fit.scale * fit.rows.target_a
+    roughness = np.diff(target, n=2, axis=0, prepend=target[:1], append=target[-1:])
+    deviations = fit.slices.deviations(fit.scale * fit.rows.actual_a - target)
+    return vibration_shares(deviations, roughness, fit.motion.nominal)
 
 
 def _like_a_load(rows: Rows, slices: Slicing, weights: Weights | None, down: Floats) -> list[Floats]:

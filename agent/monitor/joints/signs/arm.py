@@ -50,7 +50,7 @@ def _track(track: SignTrack, name: str, result: Result, period: Period) -> None:
         track.unknown_because = result.because
         return
     kind = KINDS[name]
-    vote = result.vote(round(period.began))
+    vote = result.vote(round(period.began), kind.clear_fraction)
     level = track.alarm.add(vote, _AT_ONCE if period.at_once else kind.rule)
     # Between two spells of a sign that comes and goes, the last spell is what there is to tell.
     if kind.main or vote.held or not level:

@@ -52,10 +52,10 @@ class Judgement:
         """Of the way from the baseline to the last limit."""
         return (value - self.baseline) / max(self.set_limits[-1] - self.baseline, 1e-9)
 
-    def vote(self, time: float) -> Vote:
+    def vote(self, time: float, clear_fraction: float = CLEAR_FRACTION) -> Vote:
         """Doubt can keep a level from being entered, and never clears one."""
         entered = sum(self.value > limit for limit in self.limits)
-        held = vote(self.value, self.baseline, self.set_limits, CLEAR_FRACTION, time).held
+        held = vote(self.value, self.baseline, self.set_limits, clear_fraction, time).held
         return Vote(entered, max(entered, held), time)
 
     def scaled(self, factor: float, unit: str) -> "Judgement":

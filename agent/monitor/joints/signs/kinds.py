@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from agent.monitor.joints.signs.judgement import Judgement
+from agent.monitor.joints.signs.judgement import CLEAR_FRACTION, Judgement
 from agent.prognostics.online.debounce import DebounceRule
 
 # In periods of five minutes. A bump or a few bad minutes touch at most three.
 LASTING = DebounceRule(enter=3, leave=3)
 _AGAIN_AND_AGAIN = DebounceRule(enter=4, among=12, leave=24)
+_WIDE_HYSTERESIS = 0.5  # a worn joint's ripple and stress vary with the job, which must not clear them
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class SignKind:
     finding: Callable[[Judgement], str]  # words to follow the joint's name
     check: str  # what to do about it
     rule: DebounceRule = LASTING
+    clear_fraction: float = CLEAR_FRACTION  # of the way to its limit, down to which it stays raised
     # A main sign is always shown, has a high limit, and dates the joint's end. The others show once they are raised.
     main: bool = True
     settling: int = 2  # periods that it takes to show all of a sudden change
@@ -55,6 +57,7 @@ _KINDS = (
         "The strongest torque that comes and goes as the joint turns, as from a worn gear or bearing.",
         _ripple,
         "the gear's teeth or a bearing may be worn, so listen to it and feel for play",
+        clear_fraction=_WIDE_HYSTERESIS,
     ),
     SignKind(
         "stress",
@@ -64,6 +67,7 @@ _KINDS = (
         "How unevenly the motor's current departs from the controller's model.",
         lambda seen: f"stress is {seen.times_usual:.1f} times its usual",
         "the gear may be catching, so check for noise, heat and play",
+        clear_fraction=_WIDE_HYSTERESIS,
     ),
     SignKind(
         "heat",

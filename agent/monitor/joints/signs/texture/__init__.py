@@ -5,7 +5,7 @@ level. The sign is the cell that is nearest to its limit. Healthy levels are tin
 motion, so every limit has a floor, which is a share of the joint's friction.
 
 A new job can ring a resonance, or fit the model worse, than any before it. So there a rise counts only if it is beyond
-doubt, as each grid defines that, and never if the job presses on work with no sensor to tell of it. Anything less is
+doubt, as each grid defines that, and is more than pressing on work could leave without a sensor. Anything less is
 *excused*: the sign is not judged for as long as that lasts, unless it passes its limit again from there. What is beyond
 doubt is always measured from the levels that were first learnt, so a run of excuses cannot hide a growing fault.
 """
@@ -40,7 +40,7 @@ def follow(joints: list[JointState], period: Period, *, learn: bool) -> list[dic
     unsteady_joints = sum(isinstance(each, Judgement) and _nearness(each) > _UNSTEADY for each in erratic)
     results = []
     for seen, by_grid in zip(each_seen, each_by_grid, strict=True):
-        shaken = unsteady_joints >= _FEWEST_SWAYED or period.reading.vibration[seen.index] > NOT_ITS_OWN
+        shaken = unsteady_joints >= _FEWEST_SWAYED or period.reading.shaking[seen.index] > NOT_ITS_OWN
         results.append(_signs(by_grid, seen, shaken=shaken))
         if learn and _is_as_usual(seen.joint, results[-1]):
             _learn(by_grid, seen)
@@ -68,7 +68,7 @@ def _judge(grid: Grid, seen: JointPeriod) -> Result:
         hidden_by_force = found.judgement.value > found.judgement.set_limits[0]
         return Unjudged("outside-force") if hidden_by_force else found.judgement
     if not seen.joint.on_known_job:
-        counts = found.beyond_doubt and not seen.period.unsensed_pressing_n
+        counts = found.beyond_doubt and not seen.may_be_pressing(found.judgement)
         return found.judgement if counts else _MAY_BE_THE_JOBS
     further = grid.compare(seen, cells, envelope.with_excuses(levels))
     return further.judgement if further and further.judgement.over else _MAY_BE_THE_JOBS
@@ -95,7 +95,7 @@ def _signs(by_grid: dict[Grid, Result], seen: JointPeriod, *, shaken: bool) -> d
     erratic = Unjudged("other-sign") if _is_over(ripple) or _is_over(spot) else by_grid[ERRATIC]
     signs = {"ripple": _in_nm(ripple, seen), "tight-spot": _in_nm(spot, seen), "erratic": erratic}
     if shaken:  # at a steady speed, what repeats in time also repeats with the angle
-        signs |= {name: _VIBRATION for name, result in signs.items() if _nearness(result) >= CLEAR_FRACTION}
+        signs |= {name: _VIBRATION for name, result in signs.items() if _is_up(result)}
     return signs
 
 
@@ -104,6 +104,10 @@ def _nearness(result: Result) -> float:
     if isinstance(result, Unjudged):
         return CLEAR_FRACTION
     return (result.value - result.baseline) / (result.limits[0] - result.baseline)
+
+
+def _is_up(result: Result) -> bool:
+    return result == _MAY_BE_THE_JOBS or _nearness(result) > CLEAR_FRACTION
 
 
 def _is_over(result: Result) -> bool:

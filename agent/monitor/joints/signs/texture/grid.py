@@ -39,6 +39,11 @@ class JointPeriod:
         """Without the arm's geometry a force at the tool stays in the torque, and it too depends on the angle."""
         return bool(self.period.reading.forces)
 
+    def may_be_pressing(self, judgement: Judgement) -> bool:
+        """Without a sensor the fit may leave far more of that force, though not more than its whole swing."""
+        rise_a = (judgement.value - judgement.baseline) * (1.0 if judgement.unit == "A" else self.friction_a)
+        return bool(self.period.unsensed_pressing_n and rise_a < self.period.reading.outside_a[self.index])
+
 
 @dataclass(frozen=True)
 class Comparison:
