@@ -18,6 +18,7 @@ NOT_ITS_OWN = 0.3
 _BLOCK_ROWS = (
     60  # two seconds. In fewer, unrelated signals explain much by chance; in more, the pose changes.
 )
+_BY_CHANCE = 2.0  # times the share that unrelated signals explain on average, which matters in a few rows
 _LEAST_ECHO = 0.25  # a vibration shows in another signal with at least this share of its size
 
 
@@ -41,4 +42,4 @@ def vibration_shares(residual_jitter: Floats, target_jitter: Floats, friction: F
     penalty = (least_echo**2 * own[:, :, None])[..., None] * np.eye(joints)
     slopes = np.linalg.solve(squares + penalty, products[..., None])[..., 0]
     shares: Floats = (slopes * products).sum(axis=(0, 2)) / own.sum(axis=0)
-    return shares
+    return shares - _BY_CHANCE * joints / rows

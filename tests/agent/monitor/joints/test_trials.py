@@ -23,14 +23,15 @@ def test_polishing_is_no_wear_and_hides_none():
 
 
 @pytest.mark.parametrize(
-    ("sign", "joint", "damage"),
+    ("signs", "joint", "damage"),
     [
-        ("heat", "wrist1", Damage(heat_c=20)),
-        ("stress", "elbow", Damage(pitting_nm=rated_nm("UR5e", "elbow"))),
+        (["heat"], "wrist1", Damage(heat_c=20)),
+        # Each knock opposes the motion, and together they come to a third of the joint's friction.
+        (["friction", "stress"], "elbow", Damage(pitting_nm=rated_nm("UR5e", "elbow"))),
     ],
 )
-def test_a_hot_joint_and_a_knocking_one_are_named_by_their_own_sign(sign, joint, damage):
+def test_a_hot_joint_and_a_knocking_one_are_named_by_their_own_signs(signs, joint, damage):
     arm = learnt_arm(SHORT["ripple"])
     outcome = named(arm, joint, damage)
     assert outcome.right, outcome.said
-    assert [each.sign for each in arm.joint(joint).signs if each.state in ("raised", "high")] == [sign]
+    assert [each.sign for each in arm.joint(joint).signs if each.state in ("raised", "high")] == signs
