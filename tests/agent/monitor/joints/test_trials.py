@@ -26,7 +26,7 @@ def test_polishing_is_no_wear_and_hides_none():
     ("signs", "joint", "damage"),
     [
         (["heat"], "wrist1", Damage(heat_c=20)),
-        # Each knock opposes the motion, and together they come to a third of the joint's friction.
+        # Each knock opposes the motion, and on average they drag by about 5 Nm.
         (["friction", "stress"], "elbow", Damage(pitting_nm=rated_nm("UR5e", "elbow"))),
     ],
 )
