@@ -70,7 +70,7 @@ class Anchor:
     reading: float
     covariates: list[float]
     error: tuple[float, float] = (0.0, 0.0)  # of a reading that waits for an anchor: see `Baseline.learn`
-    excused: float = 0.0  # of a job's anchor: a rise that came with the job, and was too uncertain to count
+    excused: float = 0.0  # of a job's anchor: a rise that may have come with the job, too uncertain to count
 
 
 @dataclass(frozen=True)
@@ -151,9 +151,9 @@ class Baseline:
         reading = float(np.median(readings)) - self.run_in
         self.waiting = [each for each in self.waiting if not any(each is taken for taken in alike)]
         error, error_sd = np.median([each.error for each in alike], axis=0).tolist()
-        offset = self._weigh_job(reading - error, covariates, response, step, error_sd)
+        excused = self._weigh_job(reading - error, covariates, response, step, error_sd)
         anchor = _anchor(reading - self.rise, covariates)
-        anchor.excused = round(offset, 4) if offset > step else 0.0
+        anchor.excused = round(excused, 4)
         self.anchors = [*self.anchors, anchor][-_MOST_ANCHORS:]
 
     def start_at(self, reading: float, covariates: Covariates, response: Response) -> None:
@@ -184,7 +184,10 @@ class Baseline:
         """Shares a new job's surprise (its innovation) out among the level, the rise and the job's own offset.
 
         A surprise beyond the gate is a step in the joint itself. `online.change_point` could not tell that: it looks
-        at one series, and this is the first reading of a job. It gives the part that was not taken for a rise.
+        at one series, and this is the first reading of a job.
+
+        It gives what is excused. Of a surprise of half a `step` or more, that is as much as the rise may have been:
+        one standard error above what was seen.
         """
         if self.level is None:
             self.start_at(reading - self.rise, covariates, response)
@@ -206,7 +209,7 @@ class Baseline:
         after = (before + gain * np.nan_to_num(covariates - before)).tolist()
         moved = response.effect(after, self.level.covariates)[0]
         self.level = _anchor(self.level.reading + moved + gain * surprise, after)
-        return surprise - risen
+        return surprise - risen + math.sqrt(variance) if surprise > step / 2 else 0.0
 
     def _anchor_of(self, covariates: Covariates, response: Response) -> Anchor | None:
         distances = _distances(self.anchors, covariates, response)

@@ -84,10 +84,10 @@ def test_a_job_that_was_read_badly_is_no_anchor_for_a_like_one_that_is_read_well
 
 def test_an_uncertain_rise_that_comes_with_a_job_is_remembered_until_it_is_accepted():
     baseline = Baseline()
-    for job, reading in [(0, 0.0)] * 4 + [(1, 0.4)] * 4 + [(2, 0.3)] * 4:
+    for job, reading in [(0, 0.0)] * 4 + [(1, 0.4)] * 4 + [(2, 0.25)] * 4:
         baseline.learn(reading, [job], JOBS, STEP, (0.0, 0.15))
     excused = [baseline.expected([job], JOBS).excused for job in range(3)]
-    assert excused == [0, pytest.approx(0.4, abs=0.02), 0]
+    assert excused == [0, pytest.approx(0.4 + math.hypot(0.15, 0.15, 0.04, 0.04), abs=0.01), 0]
     baseline.accept(0.0)
     assert baseline.expected([1], JOBS).excused == 0
 
