@@ -225,7 +225,7 @@ def _distances(anchors: list[Anchor], covariates: Covariates, response: Response
     if not anchors:
         return []
     apart = np.abs(np.array([each.covariates for each in anchors]) - covariates) / response.same_job_within
-    distances: list[float] = np.nan_to_num(apart).max(axis=1).tolist()
+    distances: list[float] = np.fmax.reduce(apart, axis=1, initial=0.0).tolist()  # NaN counts as alike
     return distances
 
 

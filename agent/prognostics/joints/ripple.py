@@ -99,16 +99,17 @@ def _strongest_lines(value: Floats, place: Indices, seen: Mask) -> tuple[Floats,
     The power is the mean of both directions, and white noise gives its variance.
     """
     group = place // _FAST_BINS
-    band_of_row = group // 2
     rows = np.bincount(group)
-    value = (value / np.sqrt(2 * rows[group])).astype(np.float32)
+    value = (value * _FAST_BINS / np.sqrt(2 * rows[group])).astype(np.float32)
     power = np.zeros((len(seen), FAST_ORDER_EDGES[-1] + 1), dtype=np.float32)
-    for band in np.flatnonzero(seen):  # one at a time, since all at once take megabytes
-        own = band_of_row == band
-        binned = np.zeros((2, _FAST_BINS), dtype=np.float32)
-        np.add.at(binned.ravel(), place[own] - band * binned.size, value[own])
-        forward, back = np.square(np.abs(np.fft.rfft(binned)))
-        np.add(forward, back, out=power[band])
+    binned = np.empty((_SPEED_BANDS, 2, _FAST_BINS), dtype=np.float32)
+    joint_of_row, place_in_joint = np.divmod(place, binned.size)
+    for joint, bands in enumerate(seen.reshape(-1, _SPEED_BANDS)):  # all at once would take megabytes
+        binned.fill(0.0)
+        np.add.at(binned.ravel(), place_in_joint[joint_of_row == joint], value[joint_of_row == joint])
+        # With its default scaling, numpy takes five times as long over single precision.
+        squares = np.square(np.abs(np.fft.rfft(binned[bands], norm="forward")))
+        power[joint * _SPEED_BANDS + np.flatnonzero(bands)] = squares[:, 0] + squares[:, 1]
     return _peaks(power, FAST_ORDER_EDGES)
 
 

@@ -14,7 +14,8 @@ _GUIDED_ABOVE_A = 0.01
 def guided_rows(samples: Samples, e_series: bool | None) -> Mask:
     guided = np.zeros(len(samples), dtype=bool)
     if (bits := samples.get("robot_status_bits")) is not None:
-        guided |= np.where(np.isfinite(bits), bits, 0.0) // _TEACH_BUTTON % 2 == 1
+        whole = np.where(np.abs(bits) < 2**32, bits, 0.0).astype(np.int64)  # NaN becomes 0 too
+        guided |= (whole & _TEACH_BUTTON) != 0
     output = samples.get("joint_control_output")
     target = samples["target_current"]
     # A recorder that was not given the field writes zeros.

@@ -57,7 +57,8 @@ def choose_rows(
     """
     samples = clean.samples
     share = min(_ROWS_PER_S * clean.period_s, 1.0)
-    chosen = np.flatnonzero(programmed & (clean.clock_s * (_GOLDEN_RATIO / clean.period_s) % 1 < share))
+    turns = clean.clock_s * (_GOLDEN_RATIO / clean.period_s)
+    chosen = np.flatnonzero(programmed & (turns - np.floor(turns) < share))
 
     def column(name: str, *shape: int) -> Floats:
         if name in samples and samples[name].shape[1:] == shape:
