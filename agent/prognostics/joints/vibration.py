@@ -41,5 +41,5 @@ def vibration_shares(residual_jitter: Floats, target_jitter: Floats, friction: F
     least_echo = _LEAST_ECHO * np.minimum(friction / friction[:, None], 1.0)
     penalty = (least_echo**2 * own[:, :, None])[..., None] * np.eye(joints)
     slopes = np.linalg.solve(squares + penalty, products[..., None])[..., 0]
-    shares: Floats = (slopes * products).sum(axis=(0, 2)) / own.sum(axis=0)
-    return shares - _BY_CHANCE * joints / rows
+    shares: Floats = (slopes * products).sum(axis=(0, 2)) / own.sum(axis=0) - _BY_CHANCE * joints / rows
+    return shares

@@ -6,9 +6,11 @@ import numpy as np
 
 from agent.monitor.joints.signs.judgement import Judgement
 from agent.monitor.joints.signs.texture.grid import Comparison, Grid, JointPeriod, with_evidence
-from agent.prognostics.arrays import Floats
+from agent.prognostics.arrays import Floats, Mask
 
-_HIGH_FLOOR = 3.0  # times the floor of the raised limit; a judgement
+# Judgements.
+_HIGH_FLOOR = 3.0  # times the floor of the raised limit
+_ABOVE_AN_ALIAS = 1.2  # times its line: an alias is as strong at most, but for noise
 
 
 def _fast_cells(seen: JointPeriod) -> Floats:
@@ -27,12 +29,14 @@ def _compare_fast(seen: JointPeriod, cells: Floats, levels: Floats) -> Compariso
     if inherited := seen.joint.inherited.get("ripple"):
         usual[:] = inherited.baseline / reading.nm_per_a[seen.index]
     raised, high = _limits(seen, usual)
+    halfway = (usual + raised) / 2
+    cells = np.where((cells > halfway) & _may_be_aliases(cells, raised), np.nan, cells)
     if np.isnan(cells / raised).all():
         return None
     speed, band = cell = _clearest(cells, raised)
     orders = reading.ripple_order[seen.index, speed]
     judgement = _judgement(cells[cell], usual[cell], raised[cell], high[cell], orders[band])
-    halfway_at_that_order = (cells > (usual + raised) / 2)[:, max(band - 1, 0) : band + 2]
+    halfway_at_that_order = (cells > halfway)[:, max(band - 1, 0) : band + 2]
     at_two_speeds = bool(halfway_at_that_order.any(axis=1).sum() >= 2)
     return Comparison(with_evidence(judgement, orders, cells[speed], levels[speed]), at_two_speeds)
 
@@ -63,6 +67,13 @@ def _limits(seen: JointPeriod, usual: Floats) -> tuple[Floats, Floats]:
 def _judgement(value: float, usual: float, raised: float, high: float, order: float) -> Judgement:
     limits = (float(raised), float(high))
     return Judgement("A", float(value), float(usual), limits, limits, order=int(order))
+
+
+def _may_be_aliases(cells: Floats, raised: Floats) -> Mask:
+    """At a steady speed, even samples repeat a line at other orders. So a new line must outdo the healthy ones."""
+    strongest_healthy = np.where(cells <= raised, cells, 0.0).max(axis=1, keepdims=True)
+    aliases: Mask = (cells < _ABOVE_AN_ALIAS * strongest_healthy) & (cells != strongest_healthy)
+    return aliases
 
 
 def _clearest(cells: Floats, raised: Floats) -> tuple[int, int]:
