@@ -61,8 +61,7 @@ def _judge(
             turned = not math.isnan(period.reading.friction_a[index])
             results.append(dict.fromkeys(SIGNS, Unjudged("learning" if turned else "still")))
             continue
-        # Work that drags on the tool can drive a joint, which then seems to have lost its friction.
-        if period.unsensed_pressing_n and rise.net < math.log(1 - period.limits.friction_drop):
+        if _is_driven_by_work(rise, period):
             results.append(dict.fromkeys(SIGNS, Unjudged("outside-force")))
             continue
         because: UnknownBecause = "outside-force" if period.under_force else "unusual-work"
@@ -86,6 +85,11 @@ def _judge(
             }
         )
     return results
+
+
+def _is_driven_by_work(rise: FrictionRise, period: Period) -> bool:
+    """Work that drags on the tool can drive a joint, which then seems to have lost its friction."""
+    return bool(period.unsensed_pressing_n) and rise.net < math.log(1 - period.limits.friction_drop)
 
 
 def shown(reading: Reading, index: int, e_series: bool) -> tuple[str, float]:
@@ -113,7 +117,7 @@ def _drop(rise: FrictionRise, period: Period, because: UnknownBecause) -> Result
 def _learn(joints: list[JointState], rises: list[FrictionRise | None], period: Period) -> None:
     step = CLEAR_FRACTION * math.log(period.limits.friction_raised)
     for index, (joint, rise) in enumerate(zip(joints, rises, strict=True)):
-        if math.isnan(period.reading.friction_a[index]):
+        if math.isnan(period.reading.friction_a[index]) or (rise and _is_driven_by_work(rise, period)):
             continue
         model = joint.friction_model
         baseline = joint.friction

@@ -5,7 +5,8 @@ The *rise* is the logarithm of the wear factor. It is found in four steps, each 
 1. The joint's `FrictionModel` restates each stretch at the period's typical work, and the median is taken.
 2. The `Baseline` says what a healthy joint would read at that work.
 3. `attribution` takes off what a force at the tool explains better than wear does.
-4. What the other joints share is taken off too, up to a limit.
+4. What the other joints share is taken off too, up to a limit. Step 3 is then done again without it, or a joint that
+   a force could easily move would have it taken off twice, and its smoothed rise would run away.
 """
 
 import math
@@ -82,11 +83,16 @@ def rises_in(joints: list[JointState], period: Period) -> list[FrictionRise | No
     strays = np.array(
         [math.hypot(_WITNESS_SD, expected.sd, seen.noise_sd) for seen, expected in found.values()]
     )
-    by_force, force_sd = force_shares(factors / before - 1, covariance, strays)
 
-    own = np.maximum(factors - before * by_force, _LEAST_OWN * factors)
+    def without_force(shared: Floats) -> tuple[Floats, Floats]:
+        """Each factor less the force's share, which is sought in what the joints do not share; and that share's sd."""
+        unchanged = before * np.exp(shared)
+        by_force, sd = force_shares(factors / unchanged - 1, covariance, strays)
+        return np.maximum(factors - unchanged * by_force, _LEAST_OWN * factors), sd
+
     most = np.where(np.isnan(reading.temperature_c[at]), _MOST_SHARED_WITHOUT_TEMPERATURES, _MOST_SHARED)
-    shared = _shared_rises(np.log(own), most)
+    shared = _shared_rises(np.log(without_force(np.zeros(len(at)))[0]), most)
+    own, force_sd = without_force(shared)
     log_sd = force_sd / np.maximum(own / before, 1.0)
     log_by_force = np.log(factors / own)
     rises: list[FrictionRise | None] = [None] * len(joints)
