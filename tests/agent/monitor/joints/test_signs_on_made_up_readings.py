@@ -25,7 +25,7 @@ def follower():
         for _ in range(periods):
             arm.follow(joints, Period([reading] * 5, constants, SignsConfig()))
 
-    return replace(reading, turning_s=5 * reading.turning_s), joints, follow
+    return replace(reading, turning_s=5 * reading.turning_s, shaking=np.zeros(6)), joints, follow
 
 
 def test_a_fall_that_all_share_does_not_run_away_in_a_joint_that_a_force_could_move():
