@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from agent.monitor.joints.signs.judgement import Judgement
-from agent.monitor.joints.signs.texture.grid import Comparison, Grid, JointPeriod
+from agent.monitor.joints.signs.texture.grid import Grid, GridFinding, JointPeriod
 from agent.prognostics.arrays import Floats
 
 # Judgements.
@@ -17,7 +17,7 @@ def _cells(seen: JointPeriod) -> Floats:
     return np.array([seen.period.reading.erratic_a[seen.index] / seen.friction_a])
 
 
-def _compare(seen: JointPeriod, cells: Floats, levels: Floats) -> Comparison | None:
+def _compare(seen: JointPeriod, cells: Floats, levels: Floats) -> GridFinding | None:
     value = float(cells[0])
     usual = float(levels[0])
     if math.isnan(value + usual):
@@ -27,7 +27,7 @@ def _compare(seen: JointPeriod, cells: Floats, levels: Floats) -> Comparison | N
     limit = max(set_limit, usual + floor)
     # Where the mean friction cannot be judged, neither can a share of it.
     beyond_doubt = value > usual + _FLOORS_BEYOND_DOUBT * floor and seen.joint.friction_known
-    return Comparison(Judgement("ratio", value, usual, (set_limit,), (limit,)), beyond_doubt)
+    return GridFinding(Judgement("ratio", value, usual, (set_limit,), (limit,)), beyond_doubt)
 
 
 ERRATIC = Grid("erratic", "erratic", _cells, _compare)

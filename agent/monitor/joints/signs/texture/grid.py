@@ -46,7 +46,7 @@ class JointPeriod:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class GridFinding:
     judgement: Judgement  # in amperes, or as a ratio
     beyond_doubt: bool  # if it is over its limit, no new job could account for that
 
@@ -57,7 +57,7 @@ class Grid:
     sign: str
     cells: Callable[[JointPeriod], Floats]  # NaN for those that were not seen
     # Takes the cells and their healthy levels. It gives None if there is nothing to compare.
-    compare: Callable[[JointPeriod, Floats, Floats], Comparison | None]
+    compare: Callable[[JointPeriod, Floats, Floats], GridFinding | None]
     needs_baseline: bool = True
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from agent.monitor.joints.signs.judgement import Judgement
-from agent.monitor.joints.signs.texture.grid import Comparison, Grid, JointPeriod, with_evidence
+from agent.monitor.joints.signs.texture.grid import Grid, GridFinding, JointPeriod, with_evidence
 from agent.prognostics.arrays import Floats, Mask
 
 # Judgements.
@@ -21,7 +21,7 @@ def _slow_cells(seen: JointPeriod) -> Floats:
     return np.asarray(seen.period.reading.slow_ripple_a[seen.index], dtype=float)
 
 
-def _compare_fast(seen: JointPeriod, cells: Floats, levels: Floats) -> Comparison | None:
+def _compare_fast(seen: JointPeriod, cells: Floats, levels: Floats) -> GridFinding | None:
     """A resonance rings at one speed, so a line that shows at two is beyond doubt."""
     reading = seen.period.reading
     usual = np.fmax(_highest_around(levels), _highest_around(levels.T).T)
@@ -38,10 +38,10 @@ def _compare_fast(seen: JointPeriod, cells: Floats, levels: Floats) -> Compariso
     judgement = _judgement(cells[cell], usual[cell], raised[cell], high[cell], orders[band])
     halfway_at_that_order = (cells > halfway)[:, max(band - 1, 0) : band + 2]
     at_two_speeds = bool(halfway_at_that_order.any(axis=1).sum() >= 2)
-    return Comparison(with_evidence(judgement, orders, cells[speed], levels[speed]), at_two_speeds)
+    return GridFinding(with_evidence(judgement, orders, cells[speed], levels[speed]), at_two_speeds)
 
 
-def _compare_slow(seen: JointPeriod, cells: Floats, levels: Floats) -> Comparison | None:
+def _compare_slow(seen: JointPeriod, cells: Floats, levels: Floats) -> GridFinding | None:
     usual = _highest_around(levels)
     usual[np.isnan(levels)] = np.nan
     raised, high = _limits(seen, usual)
@@ -52,7 +52,7 @@ def _compare_slow(seen: JointPeriod, cells: Floats, levels: Floats) -> Compariso
     judgement = _judgement(cells[band], usual[band], raised[band], high[band], orders[band])
     if seen.period.unsensed_pressing_n:
         judgement = replace(judgement, limits=tuple(each + seen.left_of_force_a for each in judgement.limits))
-    return Comparison(with_evidence(judgement, orders, cells, levels), seen.forces_are_fitted)
+    return GridFinding(with_evidence(judgement, orders, cells, levels), seen.forces_are_fitted)
 
 
 def _limits(seen: JointPeriod, usual: Floats) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from agent.monitor.joints.signs.judgement import Judgement
-from agent.monitor.joints.signs.texture.grid import Comparison, Grid, JointPeriod, with_evidence
+from agent.monitor.joints.signs.texture.grid import Grid, GridFinding, JointPeriod, with_evidence
 from agent.prognostics.arrays import Floats
 from agent.prognostics.joints.texture import ANGLE_BINS
 
@@ -19,7 +19,7 @@ def _cells(seen: JointPeriod) -> Floats:
     return profile - (passed[len(passed) // 4] if len(passed) else 0.0)
 
 
-def _compare(seen: JointPeriod, cells: Floats, levels: Floats) -> Comparison | None:
+def _compare(seen: JointPeriod, cells: Floats, levels: Floats) -> GridFinding | None:
     envelope = seen.joint.envelopes.get(TIGHT_SPOT.name)
     was_just_accepted = envelope is not None and envelope.is_empty
     if np.isnan(cells).all() or was_just_accepted:
@@ -37,7 +37,7 @@ def _compare(seen: JointPeriod, cells: Floats, levels: Floats) -> Comparison | N
     judgement = Judgement(
         "A", baseline + float(of_two[peak]), baseline, (set_limit,), (limit,), angles_deg=angles_deg
     )
-    return Comparison(
+    return GridFinding(
         with_evidence(judgement, starts_deg + _BIN_DEG / 2, cells, usual), seen.forces_are_fitted
     )
 
