@@ -48,6 +48,11 @@ class Judgement:
     def over(self) -> bool:
         return self.value > self.limits[0]
 
+    @property
+    def nearness(self) -> float:
+        """The fraction of the way from the baseline to the first limit that is in force."""
+        return (self.value - self.baseline) / (self.limits[0] - self.baseline)
+
     def fraction_of(self, value: float) -> float:
         """Of the way from the baseline to the last limit."""
         return (value - self.baseline) / max(self.set_limits[-1] - self.baseline, 1e-9)

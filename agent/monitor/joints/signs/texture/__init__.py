@@ -1,8 +1,9 @@
 """The signs that lie in what a joint's mean friction leaves: ripple, a tight spot, and erratic friction.
 
-Each is read from a `Grid` of cells, by speed and order, by angle, or just one, and each cell has its own `Envelope`
-level. The sign is the cell that is nearest to its limit. Healthy levels are tiny and vary several times over with the
-motion, so every limit has a floor, which is a share of the joint's friction.
+The method is the envelope alarm, or spectral mask, of vibration monitoring. Each sign is read from a `Grid` of cells,
+by speed and order, by angle, or just one, and each cell has its own healthy level in an `Envelope`. The sign is the
+cell that is nearest to its limit. Healthy levels are tiny and vary several times over with the motion, so every limit
+has a floor, which is a share of the joint's friction.
 
 A new job can ring a resonance, or fit the model worse, than any before it. So there a rise counts only if it is beyond
 doubt, as each grid defines that, and is more than pressing on work could leave without a sensor. Anything less is
@@ -37,7 +38,7 @@ def follow(joints: list[JointState], period: Period, *, learn: bool) -> list[dic
     each_seen = [JointPeriod(joint, period, index) for index, joint in enumerate(joints)]
     each_by_grid = [{grid: _judge(grid, seen) for grid in _GRIDS} for seen in each_seen]
     erratic = [by_grid[ERRATIC] for by_grid in each_by_grid]
-    unsteady_joints = sum(isinstance(each, Judgement) and _nearness(each) > _UNSTEADY for each in erratic)
+    unsteady_joints = sum(isinstance(each, Judgement) and each.nearness > _UNSTEADY for each in erratic)
     results = []
     for seen, by_grid in zip(each_seen, each_by_grid, strict=True):
         shaken = unsteady_joints >= _FEWEST_SWAYED or period.reading.shaking[seen.index] > NOT_ITS_OWN
@@ -100,10 +101,8 @@ def _signs(by_grid: dict[Grid, Result], seen: JointPeriod, *, shaken: bool) -> d
 
 
 def _nearness(result: Result) -> float:
-    """The fraction of the way to the first limit. What was not judged outranks all that is plainly usual."""
-    if isinstance(result, Unjudged):
-        return CLEAR_FRACTION
-    return (result.value - result.baseline) / (result.limits[0] - result.baseline)
+    """What was not judged outranks all that is plainly usual."""
+    return CLEAR_FRACTION if isinstance(result, Unjudged) else result.nearness
 
 
 def _is_up(result: Result) -> bool:

@@ -63,7 +63,7 @@ class Grid:
 
 def with_evidence(judgement: Judgement, places: Floats, values: Floats, usual: Floats) -> Judgement:
     """Only while it is worth a look, since it is stored."""
-    if judgement.value - judgement.baseline < CLEAR_FRACTION * (judgement.limits[0] - judgement.baseline):
+    if judgement.nearness < CLEAR_FRACTION:
         return replace(judgement, order=None, angles_deg=None)
     rows = np.column_stack([places, values, np.nan_to_num(usual)])[~np.isnan(values)].round(4)
     return replace(
